@@ -1,0 +1,21 @@
+cmake_minimum_required(VERSION 3.22)
+project(backporch VERSION 0.1.0 DESCRIPTION "Analogue television station and video test bench" LANGUAGES C CXX)
+
+option(BACKPORCH_TESTS "Build the tests and benchmarks" ON)
+option(BACKPORCH_DSP_ONLY "Build only the dsp library, which needs no device or media libraries" OFF)
+
+include(GNUInstallDirs)
+include(cmake/toolchain.cmake)
+include(cmake/helpers.cmake)
+
+add_subdirectory(dsp)
+if(NOT BACKPORCH_DSP_ONLY)
+  add_subdirectory(io)
+  add_subdirectory(config)
+  add_subdirectory(daemon)
+endif()
+
+if(BACKPORCH_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,23 @@
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+
+# A static library of every .cpp file under the calling folder, less those that match EXCLUDE.
+function(backporch_library name)
+  cmake_parse_arguments(arg "" "EXCLUDE" "" ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+  if(arg_EXCLUDE)
+    list(FILTER sources EXCLUDE REGEX ${arg_EXCLUDE})
+  endif()
+  add_library(${name} STATIC ${sources})
+  add_library(backporch::${name} ALIAS ${name})
+  set_target_properties(${name} PROPERTIES OUTPUT_NAME backporch-${name})
+  target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+endfunction()
+
+# Includes each subfolder's build.cmake, which names what only that subfolder needs.
+macro(backporch_include_parts)
+  file(GLOB parts CONFIGURE_DEPENDS */build.cmake)
+  foreach(part IN LISTS parts)
+    include(${part})
+  endforeach()
+endmacro()

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "dsp/composite/comb.hpp"
+#include "dsp/measure/distortion.hpp"
+#include "dsp/picture/layout.hpp"
+#include "io/signal/signal.hpp"
+
+// What the command line and the service's file both describe, and the pipelines are built from.
+namespace backporch {
+
+/// Pictures and their sound.
+struct SourceSettings {
+  std::vector<std::string> operands;  ///< SOURCE operands, played in turn.
+  std::string audio;                  ///< Empty for the source's own.
+  bool loop = false;
+  Framing framing;
+  std::string input;     ///< A grabber's input, by name or number.
+  SignalOptions signal;  ///< Rate and tuning for a `signal:` source; its operand is unused.
+
+  bool operator==(const SourceSettings&) const = default;
+};
+
+struct InsetSettings {
+  SourceSettings source;
+  InsetLayout layout;
+  bool visible = true;
+  bool frozen = false;
+
+  bool operator==(const InsetSettings&) const = default;
+};
+
+/// On-screen text.
+struct TextSettings {
+  std::string caption;
+  bool clock = false;
+  bool channel = false;
+  bool measurements = false;
+
+  bool operator==(const TextSettings&) const = default;
+};
+
+struct TxSettings {
+  SourceSettings source;
+  std::vector<InsetSettings> insets;
+  int swapped_inset = 0;  ///< The inset, from 1, that trades places with the main picture; 0 for none.
+  TextSettings text;
+  bool test_lines = true;
+  Distortion distortion;
+
+  SignalOptions signal;
+  std::string channel;  ///< In place of signal.frequency_hz.
+  const Standard* standard = &find_standard("pal-b");
+  Modulation modulation = Modulation::vsb;
+  FmVideo fm;
+  bool colour = true;
+  bool sound_carrier = true;
+  bool group_delay_correction = false;
+  std::optional<double> seconds;
+
+  bool operator==(const TxSettings&) const = default;
+};
+
+struct RxSettings {
+  SignalOptions signal;
+  std::string channel;                   ///< In place of signal.frequency_hz.
+  const Standard* standard = nullptr;    ///< Recognised when null.
+  std::optional<Modulation> modulation;  ///< Recognised when unset.
+  std::optional<FmVideo> fm;             ///< Recognised when unset.
+  Comb comb = Comb::two_d;
+  bool cancel_ghosts = true;
+  bool equalise = false;
+  std::vector<std::string> outputs;  ///< OUTPUT operands.
+  std::optional<double> seconds;
+
+  bool operator==(const RxSettings&) const = default;
+};
+
+}  // namespace backporch

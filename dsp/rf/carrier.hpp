@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "dsp/standard/standard.hpp"
+
+namespace backporch {
+
+/// FM video, for which no one standard holds.
+struct FmVideo {
+  double deviation_hz = 4e6;  ///< Peak to peak for each volt, where the emphasis is 0 dB.
+  bool emphasis = true;       ///< CCIR 405.
+  /// Sound subcarriers. Unset: the system's own sound offset. Empty: no sound.
+  std::optional<std::vector<double>> subcarriers_hz;
+
+  bool operator==(const FmVideo&) const = default;
+};
+
+/// How a television signal lies in a stream of complex samples.
+struct Carrier {
+  Modulation modulation = Modulation::vsb;
+  double offset_hz = 0;   ///< The vision carrier, from the centre of the samples.
+  bool mirrored = false;  ///< The spectrum is reversed, as when I and Q are swapped.
+  FmVideo fm;
+};
+
+}  // namespace backporch

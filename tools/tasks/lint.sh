@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Check format, and lint all code (or only the named C++ files)
+source tools/common.sh
+
+need clang-format clang-tidy git shellcheck
+build release
+
+files() { git ls-files --cached --others --exclude-standard -- "$@"; }
+
+if (($#)); then sources=("$@"); else mapfile -t sources < <(files '*.cpp' '*.hpp'); fi
+clang-format --dry-run --Werror "${sources[@]}"
+printf '%s\n' "${sources[@]}" | grep '\.cpp$' | xargs -r -n 1 -P "$(nproc)" bash tools/tidy.sh
+(($# == 0)) || exit 0
+
+files '*.sh' run .ci/run | xargs shellcheck -x
+if git grep -nE '#include "(io|config|daemon)/' -- dsp || git grep -nE '#include "daemon/' -- io config; then
+  echo "Includes must point one way: daemon to config and io, and those to dsp." >&2
+  exit 1
+fi
+echo "Lint is clean."
