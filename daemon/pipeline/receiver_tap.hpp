@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "dsp/composite/line_view.hpp"
+#include "dsp/rf/carrier.hpp"
+
+namespace backporch {
+
+struct DemodulatorStatus;
+
+/// What the receiver has settled on.
+struct Reception {
+  const Standard* standard = nullptr;
+  double rate_hz = 0;              ///< Of the input.
+  double video_rate_hz = 0;        ///< Of the lines.
+  std::optional<Carrier> carrier;  ///< Empty for composite input.
+  bool calibrated = false;         ///< The lines' samples are volts.
+  bool live = false;               ///< A tap that falls behind must drop its work, not wait.
+};
+
+/// Watches a Receiver. Every call comes from the receiver's signal thread, and all but start() and stop()
+/// come while it is streaming.
+class ReceiverTap {
+ public:
+  virtual ~ReceiverTap() = default;
+
+  /// Called again whenever the receiver finds a signal anew. It may allocate and throw.
+  virtual void start(const Reception& /*reception*/) {}
+
+  /// RF input, before demodulation; also while no signal is found, and so before start().
+  virtual void iq(std::span<const Complex> /*samples*/) {}
+
+  /// Composite video and its sound, before the lines that they hold.
+  virtual void video(std::span<const float> /*samples*/, std::span<const float> /*sound*/) {}
+
+  /// Each line as received, with no correction.
+  virtual void line(const LineView& /*line*/) {}
+
+  /// The same line as the decoder gets it, after the equaliser if that is on.
+  virtual void corrected_line(const LineView& /*line*/) {}
+
+  /// Once a field, on RF.
+  virtual void demodulator(const DemodulatorStatus& /*status*/) {}
+
+  /// The signal has ended or is lost.
+  virtual void stop() {}
+};
+
+}  // namespace backporch
