@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace backporch {
+
+/// A rotary encoder's detents are `up` (anticlockwise) and `down` (clockwise), and its push is `select`.
+enum class Button { up, down, select, back };
+
+struct PanelView {
+  std::vector<std::string> rows;  ///< Printable ASCII, each padded to the display's width.
+  bool on_air = false;            ///< Also drives the amplifier-enable line.
+  bool lock = false;
+  bool alarm = false;
+
+  bool operator==(const PanelView&) const = default;
+};
+
+/// The front panel, as both its hardware and the web console's copy drive it. For any thread but a signal
+/// thread. view() is quick, to be polled; press() may take as long as retuning a radio.
+class Panel {
+ public:
+  virtual ~Panel() = default;
+  virtual void press(Button button) = 0;
+  virtual PanelView view() const = 0;
+};
+
+}  // namespace backporch
