@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+
+#include "dsp/composite/comb.hpp"
+#include "dsp/composite/line_view.hpp"
+#include "dsp/picture/picture.hpp"
+#include "dsp/standard/standard.hpp"
+
+namespace backporch {
+
+struct DecoderSettings {
+  const Standard* standard;
+  double rate_hz;
+  Comb comb = Comb::two_d;
+};
+
+/// Turns lines into pictures on the BT.601 raster. They are monochrome when there is no colour or the rate is
+/// too low for it, and plain dark grey while there is no signal. For one signal thread.
+class ColourDecoder {
+ public:
+  /// `frame` is the second field, so that both in picture() belong together.
+  enum class Completed { nothing, field, frame };
+
+  explicit ColourDecoder(const DecoderSettings& settings);
+  ~ColourDecoder();
+  ColourDecoder(ColourDecoder&&) noexcept;
+  ColourDecoder& operator=(ColourDecoder&&) noexcept;
+
+  Completed decode(const LineView& line);
+
+  /// Ends the stream. A field cut short is completed only if there has been no picture yet.
+  Completed flush();
+
+  /// Whole after any result but `nothing`, until the next call. A lone field is line-doubled.
+  const Picture& picture() const;
+
+  /// Whether the last field was in colour.
+  bool colour() const;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+/// The lowest sample rate at which this system's colour is decoded.
+double lowest_colour_rate_hz(const Standard& standard);
+
+}  // namespace backporch
