@@ -1,0 +1,68 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "dsp/maths.hpp"
+#include "dsp/rf/carrier.hpp"
+
+namespace backporch {
+
+struct DemodulatorSettings {
+  const Standard* standard;
+  double rate_hz;
+  Carrier carrier;
+  bool sound = true;
+};
+
+struct DemodulatorStatus {
+  bool carrier_locked = false;
+  double carrier_offset_hz = 0;  ///< As tracked, from the centre of the samples.
+  double level_db = 0;           ///< Of the carrier at its peak, relative to full scale.
+  bool sound_present = false;
+  double sound_level = 0;         ///< The sound carrier's amplitude, in the unit of the video.
+  double sound_deviation_hz = 0;  ///< Peak, over the last second or so; 0 for AM sound.
+};
+
+/// Complex samples to composite video and sound. One thread at a time may use it; process() and status() suit
+/// a signal thread.
+class Demodulator {
+ public:
+  static constexpr std::size_t kMaxBlock = 16384;
+
+  struct Produced {
+    std::size_t video;
+    std::size_t sound;
+  };
+
+  /// Throws InputError when the carrier lies outside the samples or the rate is too low for any picture.
+  explicit Demodulator(const DemodulatorSettings& settings);
+  ~Demodulator();
+  Demodulator(Demodulator&&) noexcept;
+  Demodulator& operator=(Demodulator&&) noexcept;
+
+  /// May be below the input rate.
+  double video_rate_hz() const;
+
+  /// Takes up to kMaxBlock samples, and each output must have room for kMaxBlock whatever the input's length:
+  /// work is done in short fixed runs, so a call may give a little more or less than it took.
+  /// Video has sync downward and, for AM, zero carrier at 0. Sound is at 48 kHz and ±1 at nominal deviation,
+  /// and keeps pace with the input even where it is silence.
+  Produced process(std::span<const Complex> iq, std::span<float> video, std::span<float> sound);
+
+  /// Gives what is still held, once the input has ended.
+  Produced flush(std::span<float> video, std::span<float> sound);
+
+  DemodulatorStatus status() const;
+
+  /// Sentences that say what this rate and offset cannot give, and the rate that would.
+  std::vector<std::string> missing() const;
+
+ private:
+  class Stages;
+  std::unique_ptr<Stages> stages_;
+};
+
+}  // namespace backporch
