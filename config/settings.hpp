@@ -17,6 +17,7 @@ struct SourceSettings {
   std::vector<std::string> operands;  ///< SOURCE operands, played in turn.
   std::string audio;                  ///< Empty for the source's own.
   bool loop = false;
+  double still_seconds = 5;  ///< How long a still stays when there are several operands.
   Framing framing;
   std::string input;     ///< A grabber's input, by name or number.
   SignalOptions signal;  ///< Rate and tuning for a `signal:` source; its operand is unused.
@@ -50,6 +51,8 @@ struct TxSettings {
   TextSettings text;
   bool test_lines = true;
   Distortion distortion;
+  bool stay_on_air =
+      true;  ///< Show the card when the source ends, or when its device is absent at the start.
 
   SignalOptions signal;
   std::string channel;  ///< In place of signal.frequency_hz.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
@@ -30,14 +31,16 @@ class Ring {
  public:
   using Timeout = std::chrono::microseconds;
 
-  Ring(std::size_t capacity, const Block& blank) : blocks_(capacity, blank) {}
+  Ring(std::size_t capacity, const Block& blank) : blocks_(capacity, blank), depth_(capacity) {}
+
+  /// Producer: uses only part of the ring, for less delay.
+  void set_depth(std::size_t blocks) { depth_ = std::min(blocks, capacity()); }
 
   /// Producer: the block to fill, the same one until publish(); null if the ring stays full.
   Block* claim(Timeout timeout = {}) {
-    if (size() == capacity() && timeout.count() > 0 && !closed()) {
-      released_.wait(published_.value() - static_cast<std::uint32_t>(capacity()), timeout);
-    }
-    return size() < capacity() ? &blocks_[tail_] : nullptr;
+    const std::uint32_t released = released_.value();
+    if (size() >= depth_ && timeout.count() > 0 && !closed()) released_.wait(released, timeout);
+    return size() < depth_ ? &blocks_[tail_] : nullptr;
   }
   void publish() {
     tail_ = (tail_ + 1) % capacity();
@@ -88,6 +91,7 @@ class Ring {
   Counter published_;
   Counter released_;
   std::vector<Block> blocks_;
+  std::size_t depth_;
   std::size_t tail_ = 0;
   std::size_t head_ = 0;
   std::atomic<bool> closed_ = false;

@@ -42,6 +42,10 @@ bool sleep_for(std::chrono::duration<double> time, const std::stop_token& stop);
 /// Seconds on the steady clock.
 double now_s();
 
+inline bool sleep_until(double time_s, const std::stop_token& stop) {
+  return sleep_for(std::chrono::duration<double>(time_s - now_s()), stop);
+}
+
 /// Marks the calling thread as streaming, during which it must not allocate, lock, log or touch a file. A
 /// test holds it to that. It also flushes denormal floats, which would slow filters that are decaying to
 /// silence.
