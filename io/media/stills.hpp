@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "dsp/maths.hpp"
+#include "dsp/picture/picture.hpp"
+#include "dsp/picture/rgb_image.hpp"
+
+// Whole image files in memory. Any thread but a signal thread may call these.
+namespace backporch {
+
+std::string encode_png(const Picture& picture);
+std::string encode_png(const RgbImage& image, Ratio pixel_aspect = {1, 1});
+std::string encode_jpeg(const Picture& picture);
+
+}  // namespace backporch
