@@ -31,6 +31,7 @@ struct DemodulatorStatus {
 class Demodulator {
  public:
   static constexpr std::size_t kMaxBlock = 16384;
+  static constexpr std::size_t kMaxVideo = 3 * kMaxBlock;
 
   struct Produced {
     std::size_t video;
@@ -43,11 +44,11 @@ class Demodulator {
   Demodulator(Demodulator&&) noexcept;
   Demodulator& operator=(Demodulator&&) noexcept;
 
-  /// May be below the input rate.
+  /// The input rate times a power of two, at most 2: real samples need twice the rate of complex ones.
   double video_rate_hz() const;
 
-  /// Takes up to kMaxBlock samples, and each output must have room for kMaxBlock whatever the input's length:
-  /// work is done in short fixed runs, so a call may give a little more or less than it took.
+  /// Takes up to kMaxBlock samples, in blocks of any length. Work is done in short fixed runs, so
+  /// `video` must always have room for kMaxVideo and `sound` for kMaxBlock.
   /// Video has sync downward and, for AM, zero carrier at 0. Sound is at 48 kHz and ±1 at nominal deviation,
   /// and keeps pace with the input even where it is silence.
   Produced process(std::span<const Complex> iq, std::span<float> video, std::span<float> sound);
