@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "daemon/pipeline/receiver_tap.hpp"
+#include "dsp/measure/report.hpp"
+
+namespace backporch {
+
+struct MeasureSettings {
+  std::vector<int> lines;  ///< Where the test elements are; empty to look on every blanking line.
+  double window_s = 0;     ///< Readings forget signal older than this (1 suits a live display); 0 keeps all.
+  bool corrected = false;  ///< Watch the lines after the equaliser.
+};
+
+/// Measures every field that a Receiver gets. The signal thread only copies lines; a thread of the tap's own
+/// does the rest.
+class MeasureTap : public ReceiverTap {
+ public:
+  explicit MeasureTap(MeasureSettings settings = {});
+  ~MeasureTap() override;
+
+  /// For any thread but the signal thread; it takes under a millisecond. After Receiver::finish() it holds
+  /// every field. With a window, it is empty while there is no signal.
+  Report report() const;
+
+  void start(const Reception& reception) override;
+  void line(const LineView& line) override;
+  void corrected_line(const LineView& line) override;
+  void demodulator(const DemodulatorStatus& status) override;
+  void stop() override;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace backporch

@@ -1,0 +1,122 @@
+#include "dsp/measure/quantities.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "dsp/maths.hpp"
+
+namespace backporch {
+namespace {
+
+constexpr Unit kDb{"dB", "_db", "_decibels", 1};
+constexpr Unit kNs{"ns", "_ns", "_seconds", 1e-9};
+constexpr Unit kPercent{"%", "_percent", "_ratio", 0.01};
+constexpr Unit kDeg{"°", "_deg", "_radians", kPi / 180};
+constexpr Unit kMv{"mV", "_mv", "_volts", 1e-3};
+constexpr Unit kHz{"Hz", "_hz", "_hertz", 1};
+
+constexpr std::string_view kInequality = "Chroma against luma";
+constexpr std::string_view kLevels = "Levels";
+constexpr std::string_view kWaveform = "Waveform distortion";
+constexpr std::string_view kResponse = "Frequency response";
+constexpr std::string_view kLinearity = "Non-linearity";
+constexpr std::string_view kNoise = "Noise";
+constexpr std::string_view kColour = "Colour bars";
+constexpr std::string_view kTiming = "Frequencies";
+constexpr std::string_view kRf = "Carriers";
+
+using enum Subtraction;
+
+// clang-format off
+constexpr Quantity kQuantities[]{
+  // name                           label                          group        unit  decimals signed error
+  {"chroma_luma_gain_db",           "Chroma/luma gain",            kInequality, kDb,      3, true,  0.003, difference},
+  {"chroma_luma_delay_ns",          "Chroma/luma delay",           kInequality, kNs,      1, true,  0.2,   difference},
+  {"scope_y1_percent",              "Pulse base, first peak Y1",   kInequality, kPercent, 2, true,  0.05,  none},
+  {"scope_y2_percent",              "Pulse base, second peak Y2",  kInequality, kPercent, 2, true,  0.05,  none},
+  {"scope_ymax_percent",            "Pulse top Ymax",              kInequality, kPercent, 2, false, 0.05,  none},
+  {"scope_gain_db",                 "Gain from Y1, Y2 and Ymax",   kInequality, kDb,      2, true,  0.02,  difference},
+  {"scope_delay_ns",                "Delay from Y1, Y2 and Ymax",  kInequality, kNs,      1, true,  1,     difference},
+  {"chroma_bar_gain_db",            "Chroma bar against luma bar", kInequality, kDb,      3, true,  0.005, difference},
+
+  {"bar_amplitude_mv",              "Bar amplitude",               kLevels,     kMv,      1, false, 0.2,   none},
+  {"bar_amplitude_error_percent",   "Bar amplitude error",         kLevels,     kPercent, 2, true,  0.03,  difference},
+  {"sync_amplitude_mv",             "Sync amplitude",              kLevels,     kMv,      1, false, 0.2,   none},
+  {"sync_amplitude_error_percent",  "Sync error against the bar",  kLevels,     kPercent, 2, true,  0.05,  difference},
+  {"burst_amplitude_mv",            "Burst amplitude",             kLevels,     kMv,      1, false, 0.5,   none},
+  {"burst_phase_deg",               "PAL burst angle",             kLevels,     kDeg,     1, false, 0.1,   none},
+
+  {"pulse_bar_percent",             "2T pulse/bar",                kWaveform,   kPercent, 2, false, 0.5,   ratio},
+  {"kpb_percent",                   "K-factor, pulse/bar",         kWaveform,   kPercent, 2, false, 0.13,  peak},
+  {"k2t_percent",                   "K-factor, 2T pulse",          kWaveform,   kPercent, 2, false, 0.1,   peak},
+  {"bar_tilt_percent",              "Line-time (bar tilt)",        kWaveform,   kPercent, 2, false, 0.03,  peak},
+  {"field_time_percent",            "Field-time (sag)",            kWaveform,   kPercent, 2, false, 0.05,  peak},
+  {"long_time_percent",             "Long-time (bounce)",          kWaveform,   kPercent, 2, false, 0.1,   none},
+
+  {"multiburst_500khz_db",          "Multiburst, 0.5 MHz",         kResponse,   kDb,      2, true,  0.01,  difference},
+  {"multiburst_1000khz_db",         "Multiburst, 1 MHz",           kResponse,   kDb,      2, true,  0.01,  difference},
+  {"multiburst_2000khz_db",         "Multiburst, 2 MHz",           kResponse,   kDb,      2, true,  0.01,  difference},
+  {"multiburst_3000khz_db",         "Multiburst, 3 MHz",           kResponse,   kDb,      2, true,  0.01,  difference},
+  {"multiburst_3580khz_db",         "Multiburst, 3.58 MHz",        kResponse,   kDb,      2, true,  0.01,  difference},
+  {"multiburst_4000khz_db",         "Multiburst, 4 MHz",           kResponse,   kDb,      2, true,  0.01,  difference},
+  {"multiburst_4200khz_db",         "Multiburst, 4.2 MHz",         kResponse,   kDb,      2, true,  0.01,  difference},
+  {"multiburst_4800khz_db",         "Multiburst, 4.8 MHz",         kResponse,   kDb,      2, true,  0.01,  difference},
+  {"multiburst_5800khz_db",         "Multiburst, 5.8 MHz",         kResponse,   kDb,      2, true,  0.01,  difference},
+  {"group_delay_1000khz_ns",        "Group delay, 1 MHz",          kResponse,   kNs,      1, true,  1,     difference},
+  {"group_delay_2000khz_ns",        "Group delay, 2 MHz",          kResponse,   kNs,      1, true,  1,     difference},
+  {"group_delay_3000khz_ns",        "Group delay, 3 MHz",          kResponse,   kNs,      1, true,  2,     difference},
+  {"group_delay_4000khz_ns",        "Group delay, 4 MHz",          kResponse,   kNs,      1, true,  4,     difference},
+
+  {"luma_nonlinearity_percent",     "Luma non-linearity",          kLinearity,  kPercent, 2, false, 0.03,  spread},
+  {"differential_gain_percent",     "Differential gain",           kLinearity,  kPercent, 2, false, 0.03,  spread},
+  {"differential_phase_deg",        "Differential phase",          kLinearity,  kDeg,     2, false, 0.03,  spread},
+  {"chroma_nonlinearity_percent",   "Chroma non-linear gain",      kLinearity,  kPercent, 2, false, 0.05,  peak},
+  {"chroma_nonlinear_phase_deg",    "Chroma non-linear phase",     kLinearity,  kDeg,     2, false, 0.05,  spread},
+  {"intermodulation_percent",       "Chroma/luma intermodulation", kLinearity,  kPercent, 2, true,  0.03,  difference},
+
+  {"snr_unweighted_db",             "S/N, unweighted",             kNoise,      kDb,      1, false, 0.1,   noise},
+  {"snr_weighted_db",               "S/N, weighted",               kNoise,      kDb,      1, false, 0.15,  noise},
+
+  {"yellow_amplitude_error_percent",  "Yellow amplitude error",    kColour,     kPercent, 1, true,  0.1,   difference},
+  {"yellow_phase_error_deg",          "Yellow phase error",        kColour,     kDeg,     1, true,  0.1,   difference},
+  {"cyan_amplitude_error_percent",    "Cyan amplitude error",      kColour,     kPercent, 1, true,  0.1,   difference},
+  {"cyan_phase_error_deg",            "Cyan phase error",          kColour,     kDeg,     1, true,  0.1,   difference},
+  {"green_amplitude_error_percent",   "Green amplitude error",     kColour,     kPercent, 1, true,  0.1,   difference},
+  {"green_phase_error_deg",           "Green phase error",         kColour,     kDeg,     1, true,  0.1,   difference},
+  {"magenta_amplitude_error_percent", "Magenta amplitude error",   kColour,     kPercent, 1, true,  0.1,   difference},
+  {"magenta_phase_error_deg",         "Magenta phase error",       kColour,     kDeg,     1, true,  0.1,   difference},
+  {"red_amplitude_error_percent",     "Red amplitude error",       kColour,     kPercent, 1, true,  0.1,   difference},
+  {"red_phase_error_deg",             "Red phase error",           kColour,     kDeg,     1, true,  0.1,   difference},
+  {"blue_amplitude_error_percent",    "Blue amplitude error",      kColour,     kPercent, 1, true,  0.1,   difference},
+  {"blue_phase_error_deg",            "Blue phase error",          kColour,     kDeg,     1, true,  0.1,   difference},
+
+  {"line_frequency_hz",             "Line frequency",              kTiming,     kHz,      3, false, 0.005, none},
+  {"subcarrier_frequency_hz",       "Subcarrier frequency",        kTiming,     kHz,      1, false, 0.3,   none},
+
+  {"modulation_depth_percent",      "Modulation depth",            kRf,         kPercent, 1, false, 0.2,   none},
+  {"vision_sound_ratio_db",         "Vision/sound ratio",          kRf,         kDb,      1, false, 0.2,   none},
+  {"sound_deviation_hz",            "Peak sound deviation",        kRf,         kHz,      0, false, 500,   none},
+};
+// clang-format on
+
+}  // namespace
+
+std::string Quantity::si_name() const {
+  return fmt::format("{}{}", name.substr(0, name.size() - unit.suffix.size()), unit.si_suffix);
+}
+
+std::string Quantity::format(double value) const {
+  const bool rounds_to_zero = std::abs(value) < 0.5 * std::pow(10.0, -decimals);
+  if (rounds_to_zero) return fmt::format("{:.{}f}", 0.0, decimals);
+  return is_signed ? fmt::format("{:+.{}f}", value, decimals) : fmt::format("{:.{}f}", value, decimals);
+}
+
+std::span<const Quantity> quantities() { return kQuantities; }
+
+const Quantity* find_quantity(std::string_view name) {
+  const auto* found = std::ranges::find(kQuantities, name, &Quantity::name);
+  return found == std::end(kQuantities) ? nullptr : found;
+}
+
+}  // namespace backporch

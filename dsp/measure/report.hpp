@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "dsp/measure/quantities.hpp"
+#include "dsp/standard/standard.hpp"
+
+namespace backporch {
+
+struct Measurement {
+  const Quantity* quantity = nullptr;
+  double value = 0;
+  double uncertainty = 0;     ///< The true value lies within this of `value` 95 times in 100.
+  std::vector<double> parts;  ///< For a spread or a peak, the signed values that it is taken over.
+  bool relative = false;      ///< A reference run has been subtracted.
+};
+
+struct Unavailable {
+  const Quantity* quantity = nullptr;
+  std::string reason;
+};
+
+/// A curve to plot. These exist when their element does:
+///
+/// | name | x | y |
+/// |---|---|---|
+/// | `pulse` (the latest 20T or 12.5T pulse) | µs from its centre | 1 is the peak of a perfect pulse |
+/// | `pulse_top`, `pulse_base`, `pulse_luma`, `pulse_chroma` (averaged envelopes) | the same | the same |
+/// | `2t`, `2t_mask` (the upper half of the mask at the measured K) | µs from the peak | % of the peak |
+/// | `multiburst`, `response` (from the 2T pulse) | MHz | dB |
+/// | `group_delay` | MHz | ns |
+/// | `bar_vectors`, `bar_targets`, `burst_vectors`, `chroma_locus` | U, mV peak | V, mV peak |
+/// | `line_N` (each line that holds a test element) | µs | mV |
+struct Trace {
+  std::string name;
+  std::vector<float> x;
+  std::vector<float> y;
+};
+
+/// Where a test element was found.
+struct Sighting {
+  std::string_view element;  ///< "modulated pulse"
+  int line = 0;              ///< 0 in a capture too short to number its lines.
+  double time_us = 0;
+};
+
+/// Everything that was measured. Each quantity that applies to the signal is in one of the two lists.
+struct Report {
+  const Standard* standard = nullptr;  ///< Null until there is a signal.
+  std::uint64_t fields = 0;            ///< How many the readings are averaged over.
+  bool calibrated = false;             ///< Otherwise millivolts take the sync pulse to be its standard size.
+  std::vector<Measurement> measurements;
+  std::vector<Unavailable> unavailable;
+  std::vector<Sighting> elements;
+  std::vector<Trace> traces;
+
+  /// Each is null if there is none.
+  const Measurement* find(std::string_view name) const;
+  const Trace* trace(std::string_view name) const;
+};
+
+/// Takes a reference run's errors out, leaving those of whatever was added to the bench since.
+void subtract_reference(Report& report, std::span<const Measurement> reference);
+
+}  // namespace backporch
