@@ -43,6 +43,8 @@ bool writing_to_journal() {
 
 void set_threshold(Level level) { logger().set_level(kStyles[static_cast<int>(level)].level); }
 
+bool shows(Level level) { return logger().should_log(kStyles[static_cast<int>(level)].level); }
+
 void write(Level level, std::string_view message) {
   static const bool journal = writing_to_journal();
   const Style& style = kStyles[static_cast<int>(level)];

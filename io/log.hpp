@@ -10,6 +10,7 @@ namespace backporch::log {
 enum class Level { debug, info, warning, error };
 
 void set_threshold(Level level);
+bool shows(Level level);
 
 /// Control characters are escaped, so that a user's text can neither forge a line nor steer a terminal.
 void write(Level level, std::string_view message);

@@ -1,0 +1,72 @@
+#include "config/choices.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "config/units.hpp"
+#include "dsp/error.hpp"
+#include "dsp/names.hpp"
+
+namespace backporch {
+namespace {
+
+constexpr std::array<std::string_view, 3> kFits{"letterbox", "crop", "stretch"};
+constexpr std::array<std::string_view, 3> kCombs{"notch", "2d", "3d"};
+
+constexpr std::array<std::string_view, 5> kPlaces{"top-right", "top-left", "bottom-right", "bottom-left",
+                                                  "centre"};
+/// Corners stand in a little, clear of a television's overscan.
+constexpr std::array<std::array<double, 2>, 5> kPlacesPercent{{{92, 8}, {8, 8}, {92, 92}, {8, 92}, {50, 50}}};
+
+constexpr double kLeastScale = 0.1;
+constexpr double kMostScale = 0.9;
+
+double parse_percent(std::string_view text) {
+  if (text.ends_with('%')) text.remove_suffix(1);
+  const double percent = parse_number(text);
+  if (percent >= 0 && percent <= 100) return percent;
+  throw InputError(fmt::format("{} is out of range", text), "Give 0 to 100 per cent");
+}
+
+}  // namespace
+
+bool parse_switch(std::string_view name) {
+  return find_name("setting", name, std::array<std::string_view, 2>{"off", "on"}) == 1;
+}
+
+Fit parse_fit(std::string_view name) { return static_cast<Fit>(find_name("fit", name, kFits)); }
+std::string_view to_string(Fit fit) { return kFits[static_cast<int>(fit)]; }
+
+Comb parse_comb(std::string_view name) { return static_cast<Comb>(find_name("comb", name, kCombs)); }
+std::string_view to_string(Comb comb) { return kCombs[static_cast<int>(comb)]; }
+
+void place_inset(InsetLayout& layout, std::string_view position) {
+  const std::size_t comma = position.find(',');
+  const auto [x, y] =
+      comma == std::string_view::npos
+          ? kPlacesPercent[find_name("position", position, kPlaces)]
+          : std::array{parse_percent(position.substr(0, comma)), parse_percent(position.substr(comma + 1))};
+  layout.x_percent = x;
+  layout.y_percent = y;
+}
+
+double parse_inset_scale(std::string_view text) {
+  double scale = 0;
+  if (const std::size_t slash = text.find('/'); slash != std::string_view::npos) {
+    scale = parse_number(text.substr(0, slash)) / parse_number(text.substr(slash + 1));
+  } else {
+    scale = text.ends_with('%') ? parse_percent(text) / 100 : parse_number(text);
+  }
+  if (scale >= kLeastScale && scale <= kMostScale) return scale;
+  throw InputError(fmt::format("{} is out of range", text),
+                   fmt::format("Give {} to {} of each side, as 0.25, 1/4 or 25%", kLeastScale, kMostScale));
+}
+
+InsetLayout default_inset_layout(std::size_t index) {
+  InsetLayout layout;
+  place_inset(layout, kPlaces[index % kPlaces.size()]);
+  return layout;
+}
+
+}  // namespace backporch

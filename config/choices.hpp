@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string_view>
+
+#include "dsp/composite/comb.hpp"
+#include "dsp/picture/layout.hpp"
+
+// Settings that users give by name, in any letter case. Each parser throws InputError.
+namespace backporch {
+
+/// `on` or `off`.
+bool parse_switch(std::string_view name);
+
+Fit parse_fit(std::string_view name);
+std::string_view to_string(Fit fit);
+
+Comb parse_comb(std::string_view name);
+std::string_view to_string(Comb comb);
+
+/// Moves `layout` to `top-left` or another corner, to `centre`, or to `X,Y` in per cent.
+void place_inset(InsetLayout& layout, std::string_view position);
+
+/// `0.25`, `1/4` or `25%`.
+double parse_inset_scale(std::string_view text);
+
+/// Each inset, counted from 0, starts in a corner of its own.
+InsetLayout default_inset_layout(std::size_t index);
+
+}  // namespace backporch
