@@ -14,6 +14,7 @@ namespace backporch {
 
 class ChromaEncoder;
 class PixelResampler;
+struct ChromaLine;
 
 struct EncoderSettings {
   const Standard* standard;
@@ -46,7 +47,7 @@ class CompositeEncoder {
 
  private:
   void draw_line(const Picture& picture, std::span<float> volts);
-  void draw_picture(const LineCanvas& canvas, const Picture& picture);
+  void draw_luma(const LineCanvas& canvas, const Picture& picture, ChromaLine& chroma);
   void draw_test_signal(const LineCanvas& canvas, TestSignal signal) const;
   void draw_sync(const LineCanvas& canvas) const;
 

@@ -15,6 +15,13 @@ struct LineCanvas {
 
   double index_at(double time_us) const { return time_us * samples_per_us - lag; }
   double time_us(double index) const { return (index + lag) / samples_per_us; }
+
+  /// The same line, drawn into another buffer.
+  LineCanvas over(std::span<float> buffer) const {
+    LineCanvas other = *this;
+    other.volts = buffer.first(volts.size());
+    return other;
+  }
 };
 
 /// A stretch of a line between the half-amplitude points of its edges, in microseconds from 0H.
@@ -38,6 +45,9 @@ struct Shape {
 
 /// Adds a shape, times `scale`. An oscillation too fast for the sample rate is left out.
 void draw(const LineCanvas& line, const Shape& shape, double scale = 1);
+
+/// Adds another line's samples, which have the same room after them.
+void draw(const LineCanvas& line, std::span<const float> volts);
 
 /// Blanks the line outside an extent, with shaped edges.
 void blank_outside(const LineCanvas& line, const Extent& extent);

@@ -30,7 +30,7 @@ std::span<const std::string_view> test_signal_names();
 /// The insertion test signal that belongs on a line of field blanking, if any.
 std::optional<TestSignal> insertion_signal(const Raster& raster, LineNumber line);
 
-/// What a signal puts on one line, `seconds` into the transmission, with white as 1.
+/// What a signal puts on one line, with white as 1, in the frame that starts `seconds` into the transmission.
 std::span<const Shape> test_shapes(TestSignal signal, const Raster& raster, LineNumber line, double seconds);
 
 }  // namespace backporch

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dsp/rf/carrier.hpp"
+#include "dsp/rf/modulator.hpp"
 
 // Fitting a television channel into a sample rate.
 namespace backporch {
@@ -13,5 +13,19 @@ double choose_offset_hz(const Standard& standard, Modulation modulation, const F
 /// 2 where complex samples at this rate hold a colour channel but real ones cannot hold its video, which must
 /// then be encoded at twice the rate; otherwise 1.
 int choose_oversampling(const Standard& standard, Modulation modulation, double rate_hz, bool colour);
+
+/// From the vision carrier to the ends of the sampled band; above is the sound's side, even when mirrored.
+struct Room {
+  double below_hz;
+  double above_hz;
+};
+
+Room room_about(const Carrier& carrier, double rate_hz);
+
+/// The sound carriers' distances from the vision carrier, or FM's subcarriers. None with sound off.
+std::vector<double> sound_carriers_hz(const ModulatorSettings& settings);
+
+/// Throws InputError unless all that is asked for fits.
+void check_fit(const ModulatorSettings& settings);
 
 }  // namespace backporch
