@@ -1,0 +1,71 @@
+#include "dsp/rf/fm_detector.hpp"
+
+#include <algorithm>
+
+#include "dsp/rf/receive_kernels.hpp"
+#include "dsp/simd/filter_design.hpp"
+
+namespace backporch {
+namespace {
+
+constexpr double kCarrierV = 0.2;
+constexpr double kSoundSwingV = 0.06;
+constexpr double kBestCentreV = 0.3;  // Midway between sync and the peaks of saturated yellow.
+
+/// Passes Carson's bandwidth, if the samples hold much more than that. The taps are spread out so that one
+/// real filter serves interleaved I and Q.
+std::optional<Fir> make_channel_filter(const DemodulatorSettings& settings) {
+  const FmVideo& fm = settings.carrier.fm;
+  double top_hz = settings.standard->rf.sound_offset_hz;
+  if (fm.subcarriers_hz && !fm.subcarriers_hz->empty()) top_hz = std::ranges::max(*fm.subcarriers_hz);
+  const double pass = (0.75 * fm.deviation_hz + top_hz) / settings.rate_hz;
+  const double edge = 0.25 * pass;
+  if (pass + edge > 0.45) return std::nullopt;
+  std::vector<float> spread;
+  for (const float tap : design_low_pass(kaiser_length(edge, 45), pass + edge / 2, 45)) {
+    spread.insert(spread.end(), {tap, 0});
+  }
+  spread.pop_back();
+  return Fir(spread);
+}
+
+}  // namespace
+
+FmDetector::FmDetector(const DemodulatorSettings& settings, std::size_t most)
+    : raster_(&settings.standard->raster),
+      emphasis_(settings.carrier.fm.emphasis),
+      volts_per_cycle_(settings.rate_hz / settings.carrier.fm.deviation_hz),
+      channel_filter_(make_channel_filter(settings)),
+      window_(most + 1),
+      cycles_(most) {
+  if (emphasis_) return;
+  const Levels& levels = settings.standard->levels;
+  double centre_v = std::min(kBestCentreV, levels.sync_v - kSoundSwingV + volts_per_cycle_ / 2);
+  const double least_centre_v = levels.white_v + kSoundSwingV - volts_per_cycle_ / 2;
+  if (centre_v < least_centre_v && volts_per_cycle_ > 0.9) {
+    centre_v = least_centre_v;
+    unfolder_.emplace(settings.rate_hz, (levels.sync_v - centre_v) / volts_per_cycle_,
+                      -centre_v / volts_per_cycle_);
+  }
+  centre_hz_ = (centre_v - kCarrierV) * settings.carrier.fm.deviation_hz;
+}
+
+void FmDetector::process(std::span<Complex> iq) {
+  const std::span<float> cycles = std::span(cycles_).first(iq.size());
+  if (channel_filter_) channel_filter_->process(interleaved(iq), interleaved(iq));
+  std::ranges::copy(iq, &window_[1]);
+  discriminate(window_, cycles);
+  window_[0] = window_[iq.size()];
+  if (unfolder_) unfolder_->process(cycles);
+  const auto scale = static_cast<float>(volts_per_cycle_);
+  std::ranges::transform(cycles, iq.begin(), [&](float value) { return Complex(value * scale); });
+}
+
+std::complex<double> FmDetector::correction(double hz) const {
+  if (!emphasis_) return 1;
+  const bool l625 = raster_->lines == 625;
+  return from_db(l625 ? 11 : 10) * std::complex(1.0, hz / (l625 ? 1.565e6 : 875e3)) /
+         std::complex(1.0, hz / (l625 ? 313e3 : 187.1e3));
+}
+
+}  // namespace backporch

@@ -1,0 +1,82 @@
+#include "dsp/rf/recognition.hpp"
+
+#include <algorithm>
+
+#include "dsp/error.hpp"
+#include "dsp/rf/trial.hpp"
+
+namespace backporch {
+namespace {
+
+constexpr double kSettlingS = 1.5e-3;  // Until DC and the carrier's phase are first known.
+
+/// The envelope's variance as a share of its square: near 0 for FM, and 0.21 for noise.
+double envelope_unrest(std::span<const Complex> iq) {
+  const std::size_t stride = iq.size() / 4096 | 1U;
+  double count = 0;
+  double sum = 0;
+  double power = 0;
+  for (std::size_t n = 0; n < iq.size(); n += stride) {
+    const double now = std::norm(std::complex<double>(iq[n]));
+    if (!std::isfinite(now)) continue;
+    ++count;
+    sum += std::sqrt(now);
+    power += now;
+  }
+  return power > 0 ? 1 - square(sum) / (count * power) : 1;
+}
+
+}  // namespace
+
+RfTrial run_trial(std::span<const Complex> iq, const DemodulatorSettings& guess, double seconds,
+                  const Standard* hint) {
+  RfTrial trial;
+  std::optional<Demodulator> demodulator;
+  try {
+    demodulator.emplace(guess);
+  } catch (const InputError&) {
+    return trial;
+  }
+  iq = iq.first(std::min(iq.size(), static_cast<std::size_t>((kSettlingS + seconds) * guess.rate_hz)));
+  trial.video_rate_hz = demodulator->video_rate_hz();
+  trial.video.reserve(static_cast<std::size_t>((kSettlingS + seconds) * trial.video_rate_hz));
+  std::vector<float> video(Demodulator::kMaxVideo);
+  std::vector<float> sound(Demodulator::kMaxBlock);
+  for (std::size_t done = 0; done < iq.size(); done += Demodulator::kMaxBlock) {
+    const std::size_t count = std::min(Demodulator::kMaxBlock, iq.size() - done);
+    const std::size_t made = demodulator->process(iq.subspan(done, count), video, sound).video;
+    const bool settled = static_cast<double>(done + count) >
+                         std::min(kSettlingS * guess.rate_hz, 0.25 * static_cast<double>(iq.size()));
+    if (settled) trial.video.insert(trial.video.end(), video.data(), video.data() + made);
+  }
+  trial.status = demodulator->status();
+  trial.composite = recognise_composite(trial.video, trial.video_rate_hz, hint);
+  return trial;
+}
+
+const Standard* find_variant(const Standard& like, std::optional<double> sound_offset_hz, bool positive) {
+  const auto fits = [&](const Standard& standard) {
+    return standard.raster.lines == like.raster.lines && standard.subcarrier_hz() == like.subcarrier_hz() &&
+           standard.rf.positive() == positive &&
+           (!sound_offset_hz || std::abs(standard.rf.sound_offset_hz - *sound_offset_hz) < 50e3);
+  };
+  if (fits(like)) return &like;
+  const auto found = std::ranges::find_if(standards(), fits);
+  return found == standards().end() ? nullptr : &*found;
+}
+
+std::optional<RfRecognition> recognise_rf(std::span<const Complex> iq, double rate_hz, const RfHints& hints) {
+  if (!(rate_hz >= 1e6 && rate_hz <= 1e9)) return std::nullopt;
+  if (hints.modulation ? hints.modulation == Modulation::fm : hints.fm.has_value()) {
+    return recognise_fm(iq, rate_hz, hints);
+  }
+  if (hints.modulation) return recognise_am(iq, rate_hz, hints);
+
+  // A still FM picture has steady tones in it that could pass for AM carriers, so a flat envelope goes first.
+  const bool flat = envelope_unrest(iq) < 0.03;
+  const auto found = flat ? recognise_fm(iq, rate_hz, hints) : recognise_am(iq, rate_hz, hints);
+  if (found) return found;
+  return flat ? recognise_am(iq, rate_hz, hints) : recognise_fm(iq, rate_hz, hints);
+}
+
+}  // namespace backporch

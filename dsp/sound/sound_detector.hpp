@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "dsp/maths.hpp"
+#include "dsp/standard/standard.hpp"
+
+namespace backporch {
+
+/// A sound carrier, already filtered and near 0 Hz, to sound at 48 kHz: FM with de-emphasis, or AM. It gives
+/// silence while there is no carrier. For one signal thread.
+class SoundDetector {
+ public:
+  /// `centre_hz` is where the unmodulated carrier is expected.
+  SoundDetector(const RfSystem& system, double rate_hz, double centre_hz);
+  ~SoundDetector();
+
+  /// Works in batches of 2 ms at most, so `sound` needs room for one more than the input's length implies.
+  /// Returns the samples made.
+  std::size_t process(std::span<const Complex> carrier, std::span<float> sound);
+
+  /// Gives what the unfinished batch holds.
+  std::size_t flush(std::span<float> sound);
+
+  bool present() const;
+  double amplitude() const;
+
+  /// The peak is over the last second or so. Both are 0 for AM.
+  double peak_deviation_hz() const;
+  double rms_deviation_hz() const;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace backporch
