@@ -3,57 +3,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
 
+#include "dsp/picture/taps.hpp"
 #include "dsp/simd/aligned.hpp"
 
 namespace backporch {
-
-/// A resampling along rows or down columns. Positions count source samples, from the centre of the first.
-struct Axis {
-  int source_size;
-  int size;
-  double start;  ///< Where the first output falls.
-  double pitch;  ///< From one output to the next.
-  int lobes = 3;
-  double flicker_filter = 0;  ///< At 1, detail that alternates from one output to the next is removed.
-  bool interlaced = false;    ///< Even outputs draw only on even samples, and odd on odd.
-};
-
-/// A Lanczos filter for each output of an axis, widened when shrinking so that nothing aliases.
-class Taps {
- public:
-  static constexpr int kUnity = 1 << 14;
-
-  struct Filter {
-    int first;  ///< Source sample.
-    int length;
-    int weights_at;
-  };
-
-  /// After this, design() does not allocate for an axis that shrinks a source of up to this size.
-  void reserve(int source_size);
-  void design(const Axis& axis);
-
-  int size() const { return static_cast<int>(filters_.size()); }
-  const Filter& operator[](int output) const { return filters_[output]; }
-  const std::int16_t* weights(const Filter& filter) const { return &weights_[filter.weights_at]; }
-
-  /// Source samples from one weight to the next.
-  int step() const { return step_; }
-
-  /// Whether the outputs are just a run of the source's samples.
-  bool copies() const { return copies_; }
-
- private:
-  void add_filter(const Axis& axis, int output);
-
-  std::vector<Filter> filters_;
-  std::vector<std::int16_t> weights_;
-  std::vector<float> exact_;
-  int step_ = 1;
-  bool copies_ = false;
-};
 
 /// Rows of bytes, which may interleave several components.
 struct SourcePlane {
@@ -65,7 +19,7 @@ struct SourcePlane {
 /// One component of a plane, and where it goes.
 struct Component {
   int offset;  ///< Bytes into the row.
-  int step;    ///< Bytes between samples, 1 to 4.
+  int step;    ///< Bytes between samples: 1, 2 or 4.
   const Taps* columns;
   std::uint8_t* out;
   std::ptrdiff_t out_stride;
@@ -84,6 +38,8 @@ class Scaler {
  private:
   void scale_rows_only(const SourcePlane& plane, const Taps& rows, std::span<const Component> components,
                        int row);
+  void scale_band(const SourcePlane& plane, const Taps& rows, std::span<const Component> components,
+                  int first_row, int row_step);
 
   AlignedVector<std::int16_t> band_;
   AlignedVector<std::int16_t> band_scratch_;
