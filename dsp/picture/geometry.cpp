@@ -37,7 +37,7 @@ int visible_width(int width, int height) {
   return width;
 }
 
-Placement place(Shape source, int width, int height, const Framing& framing) {
+Placement place_source(SourceShape source, int width, int height, const Framing& framing) {
   const double aspect = pixel_aspect(width, height).value();
   if (source.pixel_aspect <= 0) source.pixel_aspect = pixel_aspect(source.width, source.height).value();
   const double visible = visible_width(width, height);

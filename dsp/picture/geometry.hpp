@@ -25,12 +25,12 @@ Ratio pixel_aspect(int width, int height);
 /// picture.
 int visible_width(int width, int height);
 
-struct Shape {
+struct SourceShape {
   int width = 0;
   int height = 0;
   double pixel_aspect = 0;  ///< 0 when not declared.
 
-  bool operator==(const Shape&) const = default;
+  bool operator==(const SourceShape&) const = default;
 };
 
 /// How a source lies on a picture. The two share their centre.
@@ -42,6 +42,6 @@ struct Placement {
   bool scaled() const { return pitch_x != 1 || pitch_y != 1; }
 };
 
-Placement place(Shape source, int width, int height, const Framing& framing);
+Placement place_source(SourceShape source, int width, int height, const Framing& framing);
 
 }  // namespace backporch

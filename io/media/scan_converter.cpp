@@ -93,7 +93,7 @@ class ScanConverter::Stages {
 
  private:
   struct Source {
-    Shape shape;
+    SourceShape shape;
     const AVPixFmtDescriptor* format = nullptr;
     bool interlaced = false;
     bool centred_chroma = false;  ///< As in JPEG; video's is sited on the even pixels.
@@ -129,7 +129,7 @@ class ScanConverter::Stages {
   }
 
   void design(const Source& source) {
-    const Placement placement = place(source.shape, width_, height_, framing_);
+    const Placement placement = place_source(source.shape, width_, height_, framing_);
     area_ = placement.area;
     design(luma_, source, placement, false);
     design(chroma_, source, placement, true);
