@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace backporch {
+
+/// The first channel of an oscilloscope's export.
+struct ScopeTrace {
+  std::vector<float> volts;
+  double rate_hz = 0;  ///< 0 when the file does not say.
+  int channels = 1;
+};
+
+/// Finds the samples in any maker's layout, from decoded text. Throws InputError, naming the line.
+ScopeTrace parse_scope_csv(std::string_view text);
+
+}  // namespace backporch
