@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "config/settings.hpp"
-#include "dsp/picture/picture.hpp"
+#include "daemon/pipeline/endpoints.hpp"
 
 namespace backporch {
 
@@ -24,7 +24,7 @@ struct TxStatus {
 class Transmitter {
  public:
   /// Opens everything, and only then starts. Throws Error.
-  explicit Transmitter(const TxSettings& settings);
+  explicit Transmitter(const TxSettings& settings, const OpenProgramme& open = open_programme);
 
   /// Shuts a radio down. Without finish(), a file is discarded.
   ~Transmitter();

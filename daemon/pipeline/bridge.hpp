@@ -1,0 +1,41 @@
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+
+#include "io/programme.hpp"
+
+namespace backporch {
+
+/// Turns an output into a source: what one pipeline writes here, another reads as a Programme.
+class Bridge : public ProgrammeSink {
+ public:
+  /// A live bridge keeps only the newest picture; otherwise the writer waits for the reader.
+  explicit Bridge(bool live) : live_(live) {}
+
+  void write_picture(const Picture& picture, double time_s) override;
+  void write_sound(std::span<const float> sound, double time_s) override;
+
+  /// The reading end. `writer` is kept alive as long as either half. `still_writing` is asked whenever there
+  /// is nothing to read; it may throw what ended the writer.
+  static Programme open(const std::shared_ptr<Bridge>& bridge, std::shared_ptr<void> writer,
+                        std::function<bool()> still_writing, bool want_sound);
+
+ private:
+  struct Link;
+  class Pictures;
+  class Sound;
+
+  const bool live_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<std::pair<Picture, double>> pictures_;
+  std::deque<float> sound_;
+  double origin_s_ = -1;            ///< The time of the first thing written.
+  std::int64_t sound_written_ = 0;  ///< Since the origin.
+  bool abandoned_ = false;
+};
+
+}  // namespace backporch
