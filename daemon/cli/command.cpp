@@ -1,11 +1,10 @@
 #include "daemon/cli/command.hpp"
 
 #include <CLI/CLI.hpp>
-#include <array>
 
+#include "config/choices.hpp"
 #include "config/units.hpp"
 #include "dsp/error.hpp"
-#include "dsp/names.hpp"
 #include "dsp/simd/instruction_set.hpp"
 #include "io/log.hpp"
 
@@ -111,9 +110,7 @@ Command& Command::hertz(const std::string& names, const std::string& help, std::
 }
 
 Command& Command::toggle(const std::string& names, const std::string& help, bool& target) {
-  return option(names, "on|off", help, [&target](const std::string& given) {
-    target = find_name("setting", given, std::array<std::string_view, 2>{"on", "off"}) == 0;
-  });
+  return option(names, "on|off", help, [&target](const std::string& given) { target = parse_switch(given); });
 }
 
 Command& Command::flag(const std::string& names, const std::string& help, bool& target) {

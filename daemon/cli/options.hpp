@@ -18,6 +18,9 @@ void add_reception_options(Command& command, RxSettings& rx);
 
 void add_seconds_option(Command& command, std::optional<double>& seconds);
 
+/// `fm` is asked for only if one of the options is given.
+void add_fm_options(Command& command, const std::function<FmVideo&()>& fm);
+
 void add_distortion_options(Command& command, Distortion& distortion);
 
 }  // namespace backporch

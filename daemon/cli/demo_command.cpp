@@ -1,0 +1,97 @@
+#include <unistd.h>
+
+#include <filesystem>
+#include <nlohmann/json.hpp>
+
+#include "daemon/cli/commands.hpp"
+#include "daemon/cli/options.hpp"
+#include "daemon/cli/session.hpp"
+#include "daemon/cli/summaries.hpp"
+#include "daemon/measure/formats.hpp"
+#include "daemon/measure/tap.hpp"
+#include "daemon/pipeline/endpoints.hpp"
+#include "dsp/error.hpp"
+#include "io/log.hpp"
+#include "io/media/stills.hpp"
+#include "io/output_file.hpp"
+
+namespace backporch {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Arguments {
+  TxSettings tx{.channel = "E7"};
+  std::optional<double> seconds = 4;
+  std::string folder = "demo-output";
+  bool json = false;
+};
+
+TxSettings station(const Arguments& given) {
+  TxSettings tx = given.tx;
+  if (tx.source.operands.empty()) tx.source.operands = {"pattern:testcard"};
+  if (tx.source.audio.empty() && is_pattern(tx.source.operands.front())) tx.source.audio = "tone:440";
+  tx.source.loop = true;
+  // Air of its own, so that two demonstrations do not interfere.
+  tx.signal.operand = fmt::format("sim:air=demo-{}", getpid());
+  return tx;
+}
+
+ExitStatus demonstrate(const Arguments& given) {
+  const TxSettings tx = station(given);
+  const fs::path folder = given.folder;
+  catch_interrupts();
+  Transmitter transmitter(tx);
+  std::error_code error;
+  if (fs::create_directories(folder, error); error) {
+    throw InputError(fmt::format("Cannot create {}: {}", given.folder, error.message()),
+                     "Choose another with --out");
+  }
+  log::info("Sending {} as {} on channel {} of the virtual radio. Nothing radiates.",
+            tx.source.operands.front(), tx.standard->name, tx.channel);
+  MeasureTap meter;
+  Receiver receiver({.signal = tx.signal,
+                     .channel = tx.channel,
+                     .cancel_ghosts = false,
+                     .outputs = {folder / "received.png", folder / "received.mkv"},
+                     .seconds = given.seconds},
+                    {.taps = {&meter}});
+  watch([&] { return receiver.running() && transmitter.running(); },
+        [&] { return describe(receiver.status()); });
+  const Picture sent = transmitter.picture();
+  if (!transmitter.running()) transmitter.finish();
+  receiver.finish();
+  transmitter.finish();
+
+  const Report report = meter.report();
+  const ReportContext context{.signal = "the virtual radio", .time = utc_now()};
+  write_file(folder / "sent.png", encode_png(sent));
+  write_file(folder / "report.html", to_html(report, context));
+  if (given.json) {
+    print_json({{"tx", summary(transmitter.status(), tx, transmitter.signal())},
+                {"rx", summary(receiver.status())},
+                {"measure", to_json(report, context)}});
+  } else {
+    fmt::print("\n{}\n", to_table(report, context));
+    std::fflush(stdout);
+  }
+  log::info("Received {}; {} underruns.", describe(receiver.status()), transmitter.status().underruns);
+  log::info("See sent.png, received.png, received.mkv and report.html in {}.", fs::absolute(folder).string());
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+void add_demo_command(Command& root) {
+  const auto given = std::make_shared<Arguments>();
+  Command command = root.subcommand("demo", "Run the whole link on the virtual radio for a few seconds");
+  add_seconds_option(command, given->seconds);
+  command.text("--out", "FOLDER", "Where to leave the pictures, film and report (demo-output)", given->folder)
+      .option("--system", "NAME", "pal-b (default), ntsc-m, secam-l and so on",
+              [given](const std::string& name) { given->tx.standard = &find_standard(name); })
+      .flag("--json", "Print the results as JSON", given->json);
+  add_source_options(command, given->tx.source);
+  command.action([given] { return demonstrate(*given); });
+}
+
+}  // namespace backporch

@@ -1,0 +1,57 @@
+#include <nlohmann/json.hpp>
+
+#include "config/choices.hpp"
+#include "daemon/cli/commands.hpp"
+#include "daemon/cli/options.hpp"
+#include "daemon/cli/session.hpp"
+#include "daemon/cli/summaries.hpp"
+#include "dsp/error.hpp"
+#include "io/log.hpp"
+
+namespace backporch {
+namespace {
+
+struct Arguments {
+  RxSettings rx;
+  bool json = false;
+};
+
+ExitStatus receive(const Arguments& given) {
+  if (given.rx.outputs.empty() && !given.json) {
+    throw InputError("No output is named", "Add --to picture.png, --to film.mkv or --to display:");
+  }
+  catch_interrupts();
+  Receiver receiver(given.rx);
+  watch([&] { return receiver.running(); }, [&] { return describe(receiver.status()); });
+  try {
+    receiver.finish();
+  } catch (const NoSignalError&) {
+    if (given.json) print_json(summary(receiver.status()));
+    throw;
+  }
+  RxStatus status = receiver.status();
+  status.total_seconds = 0;
+  log::info("Received {}.", describe(status));
+  if (given.json) print_json(summary(status));
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+void add_rx_command(Command& root) {
+  const auto given = std::make_shared<Arguments>();
+  RxSettings& rx = given->rx;
+  Command command = root.subcommand("rx", "Receive and decode");
+  add_reception_options(command, rx);
+  command
+      .texts("--to", "OUTPUT",
+             "A .png, .wav, .mkv, .mp4 or .y4m file; display:, alsa:NAME, v4l2:DEVICE or null:", rx.outputs)
+      .option("--comb", "KIND", "notch, 2d (default) or 3d",
+              [&rx](const std::string& name) { rx.comb = parse_comb(name); })
+      .toggle("--cancel-ghosts", "Remove echoes (on)", rx.cancel_ghosts)
+      .flag("--equalise", "Remove the chroma gain and delay error that the test lines show", rx.equalise)
+      .flag("--json", "Print a summary as JSON", given->json)
+      .action([given] { return receive(*given); });
+}
+
+}  // namespace backporch

@@ -1,0 +1,65 @@
+#include "daemon/cli/session.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <nlohmann/json.hpp>
+
+#include "daemon/pipeline/worker.hpp"
+#include "io/log.hpp"
+
+namespace backporch {
+namespace {
+
+std::atomic<int> interrupts = 0;
+
+void on_interrupt(int signal) {
+  if (++interrupts == 3) _exit(128 + signal);
+}
+
+}  // namespace
+
+void catch_interrupts() {
+  struct sigaction action {};
+  action.sa_handler = on_interrupt;
+  action.sa_flags = SA_RESTART;
+  for (const int signal : {SIGINT, SIGTERM, SIGQUIT}) sigaction(signal, &action, nullptr);
+  // A closed terminal must not leave a radio keyed, but nohup is respected.
+  struct sigaction hang_up {};
+  sigaction(SIGHUP, nullptr, &hang_up);
+  if (hang_up.sa_handler == SIG_DFL) sigaction(SIGHUP, &action, nullptr);
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+bool interrupted() { return interrupts > 0; }
+
+void watch(const std::function<bool()>& running, const std::function<std::string()>& progress) {
+  const bool terminal = isatty(STDERR_FILENO) != 0 && log::shows(log::Level::info);
+  const double start_s = now_s();
+  double shown_s = start_s;
+  while (running() && !interrupted()) {
+    const double elapsed_s = now_s() - start_s;
+    // Short work is noticed promptly, and long work is not woken needlessly.
+    sleep_for(std::chrono::duration<double>(std::clamp(elapsed_s / 10, 0.004, 0.05)), {});
+    // A log gets a line a second at first, and ever fewer as the run goes on.
+    if (now_s() - shown_s < (terminal ? 0.2 : std::max(1.0, elapsed_s / 4))) continue;
+    shown_s = now_s();
+    terminal ? fmt::print(stderr, "\r\x1b[K{}", progress()) : log::info("{}", progress());
+  }
+  if (terminal) fmt::print(stderr, "\r\x1b[K");
+}
+
+std::string describe_progress(double seconds, double total_seconds) {
+  if (total_seconds <= 0) return fmt::format("{:.1f} s", seconds);
+  return fmt::format("{:.1f} of {:.1f} s ({:.0f} %)", seconds, total_seconds,
+                     100 * std::min(1.0, seconds / total_seconds));
+}
+
+void print_json(const nlohmann::ordered_json& document) {
+  fmt::print("{}\n", document.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
+}
+
+}  // namespace backporch

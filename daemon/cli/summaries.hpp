@@ -1,0 +1,18 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <string>
+
+#include "daemon/pipeline/receiver.hpp"
+#include "daemon/pipeline/transmitter.hpp"
+
+// A pipeline's status as a progress line, and as the JSON that commands print.
+namespace backporch {
+
+std::string describe(const TxStatus& status);
+std::string describe(const RxStatus& status);
+
+nlohmann::ordered_json summary(const TxStatus& status, const TxSettings& settings, const SignalInfo& signal);
+nlohmann::ordered_json summary(const RxStatus& status);
+
+}  // namespace backporch
