@@ -72,7 +72,7 @@ void check_wiring(const PanelSettings& panel) {
   }
   std::map<std::pair<std::string, std::string>, std::string_view> roles;
   for (const Wire& wire : fitted_wires(panel)) {
-    const Pin pin = parse_pin(wire.pin, panel.chip);
+    const GpioPin pin = parse_pin(wire.pin, panel.chip);
     if (const auto [first, added] = roles.try_emplace({pin.chip, pin.line}, wire.role); !added) {
       throw InputError(fmt::format("Line {} is given to both {} and {}", pin.line, first->second, wire.role),
                        "Give each its own line");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -20,27 +21,27 @@ class DriftResampler {
   /// max_output(in.size()). Returns how much of it was filled.
   std::size_t process(std::span<const float> in, std::span<float> out, double fill_samples);
 
-  /// Call it when the buffer has been refilled or emptied by other means. What is known of the clocks is
-  /// kept.
-  void restart(double target_fill_samples);
-
   /// Samples out for each sample in.
-  double ratio() const { return 1 + correction_; }
+  double ratio() const { return 1 / step_; }
 
  private:
-  void steer(double fill_samples, std::size_t samples);
-  float interpolate() const;
+  static constexpr std::size_t kTaps = 24;    ///< Flat to 18 kHz.
+  static constexpr std::size_t kBlock = 480;  ///< Samples between turns of the steering.
+  using Taps = std::array<float, kTaps>;
 
-  double target_;
+  void steer(double fill_samples);
+  float interpolate(double position) const;
+
+  double target_samples_;
   double rough_error_s_ = 0;
   double error_s_ = 0;
   double drift_ = 0;
-  double correction_ = 0;
+  double step_ = 1;
 
-  std::vector<float> phases_;
-  std::vector<float> history_;  ///< Written twice over, so that the newest samples are always contiguous.
-  std::size_t oldest_ = 0;
-  double position_ = 0;  ///< Of the next output, in samples after the centre of the history.
+  std::vector<Taps> phases_;
+  std::array<float, kTaps - 1 + kBlock> window_{};  ///< The history, then the block being gathered.
+  std::size_t gathered_ = 0;
+  double position_ = 0;  ///< Where in the window the next output's taps start.
 };
 
 }  // namespace backporch

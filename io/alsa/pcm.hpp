@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -11,14 +12,14 @@ struct _snd_pcm;
 namespace backporch {
 
 /// One direction of a sound card, as mono floats at the card's own clock. Capture mixes the first two
-/// channels, and playback feeds them both. It recovers from xruns and suspension by itself, and throws
+/// channels, and playback feeds every one. It recovers from xruns and suspension by itself, and throws
 /// DeviceError once the card is lost. One thread at a time.
 class AlsaPcm {
  public:
   enum class Direction { capture, playback };
 
   struct Settings {
-    std::string name = "default";
+    std::string name;  ///< Empty for `default`.
     Direction direction = Direction::capture;
     int rate_hz = 48000;
     double period_s = 0.01;
@@ -49,20 +50,22 @@ class AlsaPcm {
     void operator()(_snd_pcm* pcm) const;
   };
 
-  void configure_hardware(const Settings& settings);
-  void configure_software(const Settings& settings);
+  void configure_hardware();
+  void configure_software();
+  void check(long result) const;
   void recover(long error);
   void wait();
+  std::size_t frame_bytes() const { return channels_ * sample_bytes_; }
 
-  std::string name_;
-  Direction direction_;
+  Settings settings_;
   std::unique_ptr<_snd_pcm, Close> pcm_;
   unsigned channels_ = 2;
+  std::size_t sample_bytes_ = 0;
   std::size_t period_ = 0;
   std::size_t buffer_ = 0;
-  std::vector<std::int32_t> frames_;
+  std::vector<std::uint8_t> frames_;
   std::uint64_t xruns_ = 0;
-  int idle_waits_ = 0;
+  int fruitless_waits_ = 0;
 };
 
 }  // namespace backporch

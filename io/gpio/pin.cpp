@@ -6,8 +6,8 @@
 
 namespace backporch {
 
-Pin parse_pin(std::string_view text, const std::string& default_chip) {
-  Pin pin{.chip = default_chip, .inverted = text.starts_with('!')};
+GpioPin parse_pin(std::string_view text, const std::string& default_chip) {
+  GpioPin pin{.chip = default_chip, .inverted = text.starts_with('!')};
   std::string_view rest = text.substr(pin.inverted ? 1 : 0);
   // The last colon, because labels such as INT3450:00 hold one.
   if (const std::size_t colon = rest.rfind(':'); colon != std::string_view::npos) {

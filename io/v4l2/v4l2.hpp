@@ -8,7 +8,7 @@
 #include "io/output_format.hpp"
 #include "io/programme.hpp"
 
-// Cameras, grabbers and video outputs. `device` is what follows `v4l2:`; empty means the first that suits.
+// Cameras, grabbers and video outputs. `device` is what follows `v4l2:`, as request.hpp describes.
 namespace backporch {
 
 /// Chooses the format, size and rate that serve `raster` best. `input` is a grabber's socket, by name or

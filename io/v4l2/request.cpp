@@ -1,0 +1,73 @@
+#include "io/v4l2/request.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <charconv>
+#include <sstream>
+
+#include "dsp/error.hpp"
+#include "dsp/names.hpp"
+
+namespace backporch::v4l2 {
+namespace {
+
+constexpr int kMaxSide = 8192;
+constexpr int kMaxRateHz = 1000;
+
+/// 0 unless the whole text is a number above 0 and up to `most`.
+template <class T>
+T positive(std::string_view text, int most) {
+  T value{};
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+  return error == std::errc() && end == text.end() && value > 0 && value <= most ? value : 0;
+}
+
+void apply(std::string_view option, Request& request) {
+  enum Key { format, size, rate, standard };
+  constexpr std::array<std::string_view, 4> kKeys{"format", "size", "rate", "standard"};
+  const std::size_t equals = option.find('=');
+  const std::string_view value = equals == std::string_view::npos ? "" : option.substr(equals + 1);
+  bool valid = !value.empty();
+  switch (static_cast<Key>(find_name("v4l2: option", option.substr(0, equals), kKeys))) {
+    case format:
+      request.format = value;
+      break;
+    case standard:
+      request.standard = value;
+      break;
+    case rate:
+      request.rate_hz = positive<double>(value, kMaxRateHz);
+      valid = request.rate_hz > 0;
+      break;
+    case size:
+      if (const std::size_t by = value.find_first_of("xX"); by != std::string_view::npos) {
+        request.width = positive<int>(value.substr(0, by), kMaxSide);
+        request.height = positive<int>(value.substr(by + 1), kMaxSide);
+      }
+      valid = request.width > 0 && request.height > 0;
+  }
+  if (!valid) {
+    throw InputError(fmt::format("Cannot read the v4l2: option '{}'", option),
+                     "Write it like format=YUYV, size=1280x720, rate=30 or standard=PAL");
+  }
+}
+
+}  // namespace
+
+Request parse_request(const std::string& text) {
+  Request request;
+  std::istringstream parts(text);
+  bool first = true;
+  for (std::string part; std::getline(parts, part, ','); first = false) {
+    if (first && (part.starts_with('/') || part.find('=') == std::string::npos)) {
+      const bool number = !part.empty() && part.find_first_not_of("0123456789") == std::string::npos;
+      request.path = number ? "/dev/video" + part : part;
+    } else {
+      apply(part, request);
+    }
+  }
+  return request;
+}
+
+}  // namespace backporch::v4l2
