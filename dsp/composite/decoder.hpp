@@ -13,6 +13,8 @@ struct DecoderSettings {
   const Standard* standard;
   double rate_hz;
   Comb comb = Comb::two_d;
+  bool automatic_chroma_gain = true;  ///< Scales chroma to bring the burst to its standard size.
+  bool fill_blanking = true;          ///< Extends the picture over the black side margins and half lines.
 };
 
 /// Turns lines into pictures on the BT.601 raster. They are monochrome when there is no colour or the rate is

@@ -19,9 +19,12 @@ struct LineView {
   std::int64_t first_sample = 0;  ///< Index of samples[0] in the whole stream.
   float blanking = 0;             ///< The sample value of 0 V.
   float volts_per_unit = 1;       ///< The gain that gives sync its standard size.
+  float noise_v = 0;              ///< Rough rms noise in 5 MHz, judged from the lowest frequencies.
   LineNumber number;
   std::uint64_t field = 0;  ///< Counts fields since the start.
   bool locked = false;      ///< False while the flywheel runs free, when `number` is a guess.
+  bool numbered = true;     ///< False while lines are locked but no field sync has confirmed `number`.
+  bool interlaced = true;   ///< False when every field scans the same rows, as games consoles do.
 
   float volts(std::size_t index) const { return (samples[index] - blanking) * volts_per_unit; }
 

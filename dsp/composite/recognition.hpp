@@ -15,7 +15,7 @@ struct CompositeRecognition {
 };
 
 /// Finds the system in anything from a few lines to 100 ms of video, at any scale and offset. A `hint` always
-/// wins, and its lines are the only ones looked for. Empty when there is no line sync. It allocates.
+/// wins. Empty when there is no line sync. It allocates.
 std::optional<CompositeRecognition> recognise_composite(std::span<const float> video, double rate_hz,
                                                         const Standard* hint = nullptr);
 

@@ -12,24 +12,30 @@ namespace backporch {
 struct SyncSettings {
   const Standard* standard;
   double rate_hz;
+  /// The video is detected AM with no carrier at 0. System L's sync may have any size, so its gain then comes
+  /// from the blanking level.
+  bool from_am = false;
 };
 
 struct SyncStatus {
   bool locked = false;
-  std::uint64_t fields = 0;  ///< Those of which most lines came while locked.
-  double line_rate_hz = 0;   ///< By the sample clock; 0 until lines are found.
-  std::uint64_t losses = 0;  ///< Times that lock was lost, or that the lines jumped.
-  bool interlaced = true;    ///< False for the 240p and 288p of games consoles.
+  std::uint64_t fields = 0;    ///< Those of which most lines came while locked.
+  double line_rate_hz = 0;     ///< By the sample clock; 0 until lines are found.
+  std::uint64_t losses = 0;    ///< Times that lock was lost, or that the lines jumped.
+  bool interlaced = true;      ///< False for the 240p and 288p of games consoles.
+  double lines_per_field = 0;  ///< Between the last two field syncs; 0 until there are two.
 };
 
 /// Cuts composite video of any scale and offset, with sync downward, into timed and numbered lines. Lines
 /// keep coming, unlocked, when there is no signal. For one signal thread.
 ///
-/// At the start of a stream, lines are held back until field sync numbers them (at most a field and a half);
+/// At the start of a stream, lines are held back until field sync numbers them (little over a field at most);
 /// after that each is handed over a few lines after it ends.
 class SyncSeparator {
  public:
-  /// Throws InputError when the rate is too low or too high.
+  static bool works_at(double rate_hz);
+
+  /// Throws InputError unless works_at() the rate.
   explicit SyncSeparator(const SyncSettings& settings);
   ~SyncSeparator();
   SyncSeparator(SyncSeparator&&) noexcept;

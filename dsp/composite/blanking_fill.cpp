@@ -1,0 +1,82 @@
+#include "dsp/composite/blanking_fill.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace backporch {
+namespace {
+
+/// The most pixels on either side that standard blanking and its edge can reach.
+constexpr int kWidestMargin = 14;
+
+/// The blanking edge, as it shows in the mean of a field's rows. Pixels count inwards from one side.
+struct Edge {
+  int first_usable = 0;  ///< The first pixel with over half its level.
+  int first_whole = 0;
+  std::array<float, kWidestMargin> gain{};  ///< Restores those in between.
+};
+
+int pixel_from(bool left, int depth) { return left ? depth : kPictureWidth - 1 - depth; }
+
+std::optional<Edge> find_edge(const Picture& picture, int parity, bool left) {
+  std::array<int, kWidestMargin + 1> sums{};
+  int rows = 0;
+  for (int row = parity + 2; row < picture.height() - 2; row += 8, ++rows) {
+    for (int depth = 0; depth <= kWidestMargin; ++depth)
+      sums[depth] += picture.y(row)[pixel_from(left, depth)] - Picture::kBlack;
+  }
+  const int inside = sums.back();
+  if (inside < 2 * rows || 2 * sums.front() > inside) return std::nullopt;
+
+  Edge edge;
+  while (2 * sums[edge.first_usable] < inside) ++edge.first_usable;
+  edge.first_whole = std::min(edge.first_usable + 3, kWidestMargin);
+  const int level = sums[edge.first_whole];
+  for (int depth = edge.first_usable; depth < edge.first_whole; ++depth)
+    edge.gain[depth] = static_cast<float>(level) / static_cast<float>(std::max({sums[depth], level / 2, 1}));
+  return edge;
+}
+
+void fill_side(Picture& picture, int parity, bool left) {
+  const std::optional<Edge> edge = find_edge(picture, parity, left);
+  if (!edge) return;
+  const int first_chroma = (edge->first_whole + 1) / 2;  // Chroma rises more slowly.
+  for (int row = parity; row < picture.height(); row += 2) {
+    const std::span luma = picture.y(row);
+    for (int depth = edge->first_usable; depth < edge->first_whole; ++depth) {
+      std::uint8_t& code = luma[pixel_from(left, depth)];
+      const float restored = static_cast<float>(code - Picture::kBlack) * edge->gain[depth] + Picture::kBlack;
+      code = static_cast<std::uint8_t>(std::clamp(restored + 0.5F, 1.0F, 254.0F));
+    }
+    const auto extend = [left](std::span<std::uint8_t> codes, int count) {
+      std::ranges::fill(left ? codes.first(count) : codes.last(count),
+                        codes[left ? count : codes.size() - 1 - count]);
+    };
+    extend(luma, edge->first_usable);
+    extend(picture.cb(row), first_chroma);
+    extend(picture.cr(row), first_chroma);
+  }
+}
+
+/// Line 23 starts, and line 623 ends, near the middle (ITU-R BT.470-6 figure 2-1).
+void fill_half_line(Picture& picture, int parity) {
+  constexpr int kFirstPixelOfLine23 = 456;
+  constexpr int kLastPixelOfLine623 = 264;
+  const int row = parity == 0 ? 0 : picture.height() - 1;
+  const int source = parity == 0 ? row + 2 : row - 2;
+  const int first = parity == 0 ? 0 : kLastPixelOfLine623;
+  const int count = parity == 0 ? kFirstPixelOfLine23 : kPictureWidth - first;
+  std::copy_n(&picture.y(source)[first], count, &picture.y(row)[first]);
+  std::copy_n(&picture.cb(source)[first / 2], count / 2, &picture.cb(row)[first / 2]);
+  std::copy_n(&picture.cr(source)[first / 2], count / 2, &picture.cr(row)[first / 2]);
+}
+
+}  // namespace
+
+void fill_blanking(const Raster& raster, int parity, Picture& picture) {
+  fill_side(picture, parity, true);
+  fill_side(picture, parity, false);
+  if (raster.lines == kRaster625.lines) fill_half_line(picture, parity);
+}
+
+}  // namespace backporch

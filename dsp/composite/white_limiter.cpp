@@ -1,0 +1,36 @@
+#include "dsp/composite/white_limiter.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace backporch {
+namespace {
+
+constexpr float kOverload = 1.12F;
+constexpr float kLeastGain = 0.5F;
+constexpr float kRecoveryPerField = 1.001F;
+
+/// Pixels in each mean: enough to hide the subcarrier.
+constexpr int kRun = 40;
+
+}  // namespace
+
+void WhiteLimiter::take(const LineView& line, int row, std::span<const float, kGridSamples> volts) {
+  if (line.field != field_) {
+    const float peak = peaks_.front() / white_v_;
+    if (peak > kOverload) gain_ = std::max(gain_ / peak, kLeastGain);
+    if (peak < 1) gain_ = std::min(gain_ * (peak > 0.5F ? kRecoveryPerField : 1.01F), 1.0F);
+    field_ = line.field;
+    peaks_ = {};
+  }
+  if (row / 2 % 16 != 8 || !line.locked || !line.numbered) return;
+  float peak = 0;
+  for (int first = 0; first < kPictureWidth; first += kRun) {
+    const std::span run = volts.subspan(2 * kFirstPicturePair + first, kRun);
+    peak = std::max(peak, std::reduce(run.begin(), run.end()) / kRun - line.noise_v);
+  }
+  peaks_.front() = std::max(peaks_.front(), peak);
+  std::ranges::sort(peaks_);
+}
+
+}  // namespace backporch
