@@ -1,0 +1,166 @@
+#include "daemon/measure/tap.hpp"
+
+#include <mutex>
+#include <utility>
+
+#include "daemon/pipeline/ring.hpp"
+#include "daemon/pipeline/worker.hpp"
+#include "dsp/measure/meter.hpp"
+#include "dsp/rf/demodulator.hpp"
+
+namespace backporch {
+namespace {
+
+/// Fields cross between the threads a few at a time, since waking one costs as much as measuring a field.
+struct Batch {
+  static constexpr std::size_t kFields = 4;
+
+  std::vector<FieldCapture> fields;
+  std::size_t filled = 0;
+};
+
+constexpr std::size_t kBatches = 4;
+
+bool same_signal(const MeterSettings& a, const MeterSettings& b) {
+  return a.standard == b.standard && a.rate_hz == b.rate_hz && a.modulation == b.modulation;
+}
+
+}  // namespace
+
+class MeasureTap::State {
+ public:
+  explicit State(MeasureSettings wanted) : settings(std::move(wanted)) {}
+  ~State() {
+    if (ring_) ring_->close();
+  }
+
+  void start(const Reception& reception) {
+    stop();
+    const MeterSettings wanted{
+        .standard = reception.standard,
+        .rate_hz = reception.video_rate_hz,
+        .calibrated = reception.calibrated,
+        .modulation = reception.carrier ? std::optional(reception.carrier->modulation) : std::nullopt,
+        .lines = settings.lines,
+        .window_s = settings.window_s};
+    const std::scoped_lock lock(mutex_);
+    // An average goes on across a drop-out.
+    if (!meter_ || !same_signal(wanted, meter_settings_)) meter_ = std::make_unique<Meter>(wanted);
+    meter_settings_ = wanted;
+    live_ = reception.live;
+    ring_ =
+        std::make_unique<Ring<Batch>>(kBatches, Batch{std::vector(Batch::kFields, meter_->make_capture())});
+    worker_ = std::make_unique<Worker>(
+        "measure", Worker::Priority::normal, [this](const std::stop_token&) { analyse(); },
+        [this] { ring_->close(); });
+  }
+
+  void take(const LineView& line) {
+    if (!ring_) return;
+    if (batch_ && field().is_ended_by(line)) end_field();
+    if (!line.locked) {
+      unlocked_lines_.fetch_add(1, std::memory_order_relaxed);
+      return;
+    }
+    unlocked_lines_.store(0, std::memory_order_relaxed);
+    if (batch_ || begin_batch(line)) field().add(line);
+  }
+
+  void hear(const DemodulatorStatus& status) {
+    sound_.reset();
+    if (status.sound_present) sound_ = {status.sound_level, status.sound_deviation_hz};
+  }
+
+  void stop() {
+    if (!worker_) return;
+    if (batch_) end_field();
+    if (batch_) ring_->publish();
+    batch_ = nullptr;
+    ring_->close();
+    std::exchange(worker_, nullptr)->join();
+    ring_.reset();
+    dropped_field_.reset();
+    const std::scoped_lock lock(mutex_);
+    if (settings.window_s > 0 && live_) meter_.reset();
+  }
+
+  Report report() const {
+    const std::scoped_lock lock(mutex_);
+    if (!meter_) return {};
+    const double unlocked_s =
+        static_cast<double>(unlocked_lines_) / meter_settings_.standard->raster.line_rate_hz.value();
+    return settings.window_s > 0 && unlocked_s > settings.window_s / 2 ? Report{} : meter_->report();
+  }
+
+  const MeasureSettings settings;
+
+ private:
+  FieldCapture& field() { return batch_->fields[batch_->filled]; }
+
+  /// With no room, a live field is dropped whole.
+  bool begin_batch(const LineView& line) {
+    if (dropped_field_ == line.field) return false;
+    batch_ = live_ ? ring_->claim() : ring_->wait_to_claim();
+    if (!batch_) {
+      dropped_field_ = line.field;
+      return false;
+    }
+    batch_->filled = 0;
+    for (FieldCapture& capture : batch_->fields) capture.clear();
+    return true;
+  }
+
+  void end_field() {
+    field().sound = sound_;
+    if (++batch_->filled < Batch::kFields) return;
+    ring_->publish();
+    batch_ = nullptr;
+  }
+
+  void analyse() {
+    while (const Batch* batch = ring_->wait_for_front()) {
+      {
+        const std::scoped_lock lock(mutex_);
+        for (std::size_t i = 0; i < batch->filled; ++i) meter_->add(batch->fields[i]);
+      }
+      ring_->release();
+    }
+  }
+
+  mutable std::mutex
+      mutex_;  ///< For the meter and its settings. The signal thread takes it only between signals.
+  std::unique_ptr<Meter> meter_;
+  MeterSettings meter_settings_{};
+  std::atomic<std::uint64_t> unlocked_lines_ = 0;
+
+  // The signal thread's own.
+  bool live_ = false;
+  Batch* batch_ = nullptr;
+  std::optional<std::uint64_t> dropped_field_;
+  std::optional<FieldCapture::SoundCarrier> sound_;
+
+  std::unique_ptr<Ring<Batch>> ring_;
+  std::unique_ptr<Worker> worker_;
+};
+
+MeasureTap::MeasureTap(MeasureSettings settings) : state_(std::make_unique<State>(std::move(settings))) {}
+
+MeasureTap::~MeasureTap() = default;
+
+Report MeasureTap::report() const { return state_->report(); }
+
+void MeasureTap::start(const Reception& reception) { state_->start(reception); }
+
+void MeasureTap::line(const LineView& line) {
+  if (!state_->settings.corrected) state_->take(line);
+}
+
+void MeasureTap::corrected_line(const LineView& line) {
+  if (state_->settings.corrected) state_->take(line);
+}
+
+void MeasureTap::demodulator(const DemodulatorStatus& status) { state_->hear(status); }
+
+void MeasureTap::stop() { state_->stop(); }
+
+}  // namespace backporch

@@ -1,0 +1,110 @@
+#include <algorithm>
+
+#include "dsp/measure/elements/element.hpp"
+
+// Chroma on a grey pedestal, 14 µs long, at one level or at three that last 4, 4 and 6 µs (ITU-T J.63). The
+// parts are those three, and the bare pedestal after them.
+namespace backporch::measure {
+namespace {
+
+constexpr std::size_t kSteps = 3;
+constexpr std::size_t kPedestal = kSteps;
+
+enum Reading : std::size_t {
+  kSize,
+  kIntermodulation,
+  kGainErrors,
+  kPhases = kGainErrors + 2,
+  kCount = kPhases + kSteps
+};
+
+/// Peak to peak, as fractions of white.
+std::array<double, kSteps> nominal_steps(const Standard& standard) {
+  return standard.raster.lines == 625 ? std::array{0.2, 0.6, 1.0} : std::array{0.2, 0.4, 0.8};
+}
+
+enum class Kind { neither, one_level, three_levels };
+
+Kind kind_of(const std::array<double, kSteps>& sizes, const Standard& standard) {
+  const auto nominal = nominal_steps(standard);
+  const auto near = [&](std::size_t step, double share) {
+    return within(sizes[step] / sizes[2] / share, 0.65, 1.45);
+  };
+  if (near(0, 1) && near(1, 1)) return Kind::one_level;
+  return near(0, nominal[0] / nominal[2]) && near(1, nominal[1] / nominal[2]) ? Kind::three_levels
+                                                                              : Kind::neither;
+}
+
+std::optional<Place> find(const TestLine& line, const Profile& profile) {
+  const auto size = [&](double time_us) { return std::sqrt(std::norm(profile.chroma(time_us))); };
+  double largest = 0;
+  for (int point = 0; point < Profile::kPoints; ++point) {
+    // The lesser of two, so that a short packet does not count.
+    const double time_us = Profile::time_us(point);
+    largest = std::max(largest, std::min({size(time_us - 2), size(time_us), size(time_us + 2)}));
+  }
+  if (largest < 0.06) return {};
+  const auto margin = [&](double time_us) { return size(time_us) - 0.8 * largest; };
+  return Profile::find_stretch(margin, [&](Interval top) -> std::optional<Place> {
+    const double end_us = top.to_us + 0.3;
+    const bool long_pedestal = line.standard().raster.lines == 625;
+    const Place place{
+        {end_us - 14, end_us},
+        {{{Interval::around(end_us - 12, 1)},
+          {Interval::around(end_us - 8, 1)},
+          {Interval::around(end_us - 3, 1.8)},
+          {long_pedestal ? Interval{end_us + 1.5, end_us + 4.5} : Interval{end_us + 0.5, end_us + 1.4}}}}};
+    const auto centre_us = [&](std::size_t part) { return place.parts[part].interval.centre_us(); };
+    for (std::size_t part = 0; part <= kPedestal; ++part) {
+      if (!within(profile.luma(centre_us(part)), 0.3, 0.75)) return {};
+    }
+    const Kind kind = kind_of({size(centre_us(0)), size(centre_us(1)), size(centre_us(2))}, line.standard());
+    const bool fits = kind != Kind::neither && size(centre_us(kPedestal)) < 0.4 * largest &&
+                      std::abs(top.length_us() - (kind == Kind::one_level ? 13.4 : 5.6)) < 1.5;
+    return fits ? std::optional(place) : std::nullopt;
+  });
+}
+
+Readings read(const TestLine& line, const Place& place) {
+  std::array<Tone, kSteps> tones;
+  std::array<double, kSteps> sizes;
+  for (std::size_t step = 0; step < kSteps; ++step) {
+    tones[step] = line.tone(place.parts[step].interval);
+    sizes[step] = std::abs(tones[step].phasor);
+  }
+  const Kind kind = kind_of(sizes, line.standard());
+  if (kind == Kind::neither || !(sizes[2] > 0.05 * line.white_v())) return {};
+
+  const auto nominal = nominal_steps(line.standard());
+  Readings readings(kCount);
+  readings[kSize] = tones[2].amplitude() * (2 / nominal[2]);
+  readings[kIntermodulation] = tones[2].level - line.tone(place.parts[kPedestal].interval).level;
+  if (kind == Kind::three_levels) {
+    const auto error = [&](std::size_t step) {
+      return (tones[step].amplitude() / tones[1].amplitude() * (nominal[1] / nominal[step]) - 1) * 100;
+    };
+    readings[kGainErrors] = error(0);
+    readings[kGainErrors + 1] = error(2);
+    for (std::size_t step = 0; step < kSteps; ++step)
+      readings[kPhases + step] = tones[step].phase_deg(tones[2].phasor);
+  }
+  return readings;
+}
+
+void report(const Averages& means, Findings& findings) {
+  findings.if_also_absent(means, "The chroma bar has one level, not three");
+  findings.add_parts("chroma_nonlinearity_percent", means.slice(kGainErrors, 2));
+  findings.add_parts("chroma_nonlinear_phase_deg", means.slice(kPhases, kSteps));
+
+  findings.if_also_absent(means, "No bar was found to compare with");
+  findings.add("chroma_bar_gain_db", to_db(means[kSize] / findings.bar_v));
+  const Estimate bar_v =
+      findings.bar_v.present() ? findings.bar_v : Estimate{findings.standard().levels.white_v};
+  findings.add("intermodulation_percent", means[kIntermodulation] / bar_v * 100);
+}
+
+}  // namespace
+
+const Element kChromaBar{"chroma bar", find, read, report};
+
+}  // namespace backporch::measure

@@ -1,0 +1,176 @@
+#include <algorithm>
+
+#include "dsp/error.hpp"
+#include "dsp/measure/chroma_luma.hpp"
+#include "dsp/measure/elements/element.hpp"
+#include "dsp/measure/elements/modulated_pulse_fit.hpp"
+
+namespace backporch::measure {
+namespace {
+
+// The envelopes are read at even steps either side of the luma's centre, out to 1.3 durations.
+constexpr int kStepsPerDuration = 20;
+constexpr int kReach = 26;
+constexpr int kPoints = 2 * kReach + 1;
+
+enum Reading : std::size_t {
+  kGain,
+  kDelay,
+  kDuration,
+  kLuma,
+  kChroma = kLuma + kPoints,
+  kCount = kChroma + kPoints
+};
+
+double offset_us(int point, double duration_us) { return (point - kReach) * duration_us / kStepsPerDuration; }
+
+std::optional<Place> find(const TestLine& line, const Profile& profile) {
+  const auto pulse = ModulatedPulse::find(line, profile);
+  return pulse ? std::optional(Place{pulse->base()}) : std::nullopt;
+}
+
+/// The true envelopes are the fitted ones plus whatever the fit left, so only that remainder is smoothed.
+void read_envelopes(const TestLine& line, const ModulatedPulse& pulse, Readings& readings) {
+  const double half_us = 2 / line.subcarrier_mhz;
+  const TestLine::Range samples =
+      line.range(Interval::around(pulse.luma_us, -offset_us(0, pulse.duration_us) + half_us));
+  const double chroma_v = std::abs(pulse.chroma_v);
+  const Phasor step = std::polar(1.0, kTwoPi * line.subcarrier_mhz * line.sample_us());
+  Phasor carrier =
+      std::polar(1.0, kTwoPi * line.subcarrier_mhz * line.time_us(samples.first) + std::arg(pulse.chroma_v));
+  std::vector<Phasor> remainders;  // As it is, and demodulated.
+  remainders.reserve(samples.size());
+  for (std::size_t i = samples.first; i < samples.end; ++i, carrier = rotate(carrier, step)) {
+    const double time_us = line.time_us(i);
+    const double left = line.volts(i) - pulse.base_v -
+                        pulse.luma_v * pulse.envelope(time_us - pulse.luma_us) -
+                        chroma_v * carrier.real() * pulse.envelope(time_us - pulse.chroma_us);
+    remainders.emplace_back(left, 2 * left * carrier.real());
+  }
+  if (remainders.empty()) return;
+
+  const double scale = 1 / (2 * pulse.luma_v);
+  const double uncertainty = kCoverageFactor * scale * std::sqrt(0.7 / half_us);
+  const double per_half = line.sample_us() / half_us;
+  for (int point = 0; point < kPoints; ++point) {
+    const double time_us = pulse.luma_us + offset_us(point, pulse.duration_us);
+    const TestLine::Range window = line.range(Interval::around(time_us, 0.999 * half_us));
+    double x = (line.time_us(window.first) - time_us) / half_us;
+    Phasor sum;
+    for (std::size_t i = window.first; i < window.end; ++i, x += per_half) {
+      sum += square(1 - x * x) * remainders[i - samples.first];
+    }
+    const Phasor left = sum * (per_half * 15 / 16);
+    readings[kLuma + point] = {scale * (pulse.luma_v * pulse.envelope(time_us - pulse.luma_us) + left.real()),
+                               uncertainty * line.noise.luma_v};
+    readings[kChroma + point] = {scale * (chroma_v * pulse.envelope(time_us - pulse.chroma_us) + left.imag()),
+                                 uncertainty * std::numbers::sqrt2 * line.noise.chroma_v};
+  }
+}
+
+Readings read(const TestLine& line, const Place& place) {
+  const auto pulse = ModulatedPulse::fit(line, place.whole);
+  if (!pulse) return {};
+  Readings readings(kCount);
+  readings[kGain] = pulse->gain_db(line.noise);
+  readings[kDelay] = pulse->delay_ns(line.noise);
+  readings[kDuration] = {pulse->duration_us};
+  read_envelopes(line, *pulse, readings);
+  return readings;
+}
+
+struct Lobe {
+  Estimate height;
+  int point;
+};
+
+/// The furthest that a curve goes up, or with a sign of -1 down; 0 if it never goes that way.
+Lobe lobe_of(const Readings& curve, int sign) {
+  const auto top = std::ranges::max_element(curve.begin() + 1, curve.end() - 1, {},
+                                            [&](const Estimate& level) { return sign * level.value; });
+  const double slope = (top[1].value - top[-1].value) / 2;
+  const double curvature = 2 * top->value - top[1].value - top[-1].value;
+  double height = top->value + (sign * curvature > std::abs(slope) ? square(slope) / (2 * curvature) : 0);
+  if (sign * height < 0) height = 0;
+  // The highest of several noisy points reads high.
+  return {{height, 1.4 * top->uncertainty}, static_cast<int>(top - curve.begin())};
+}
+
+/// Rosman's solution is far from linear where a lobe is small, so it is tried at the ends of their ranges.
+std::pair<Estimate, Estimate> solve(Estimate y1, Estimate y2, Estimate ymax, double duration_us) try {
+  const auto solution = [&](double first, double second) {
+    const auto moved = [](Estimate y, double by) {
+      return std::copysign(std::max(0.0, std::abs(y.value) + by * (y.uncertainty + 1e-4)), y.value);
+    };
+    return solve_scope_reading({moved(y1, first), moved(y2, second), ymax.value}, duration_us);
+  };
+  const ChromaLumaInequality middle = solution(0, 0);
+  Estimate gain{middle.gain_db}, delay{middle.delay_ns};
+  for (const double first : {-1, 1}) {
+    for (const double second : {-1, 1}) {
+      const ChromaLumaInequality end = solution(first, second);
+      gain.uncertainty = std::max(gain.uncertainty, std::abs(end.gain_db - middle.gain_db));
+      delay.uncertainty = std::max(delay.uncertainty, std::abs(end.delay_ns - middle.delay_ns));
+    }
+  }
+  return {gain, delay};
+} catch (const InputError&) {
+  return {};
+}
+
+void report_scope_reading(const Readings& top, const Readings& base, double duration_us, Findings& findings) {
+  Lobe first = lobe_of(base, 1);
+  Lobe second = lobe_of(base, -1);
+  // A lone bow counts as the first peak, wherever the noise puts the other.
+  const auto is_real = [](const Lobe& lobe) {
+    return std::abs(lobe.height.value) > lobe.height.uncertainty + 1e-4;
+  };
+  const bool swap = is_real(first) && is_real(second) ? second.point < first.point
+                                                      : -second.height.value > first.height.value;
+  first.height.value = std::abs(first.height.value);
+  second.height.value = -std::abs(second.height.value);
+  if (swap) std::swap(first, second);
+  const bool ordered = is_real(first) && is_real(second);
+  const Estimate ymax = lobe_of(top, 1).height;
+  findings.add("scope_y1_percent", first.height * 100);
+  findings.add("scope_y2_percent", second.height * 100);
+  findings.add("scope_ymax_percent", ymax * 100);
+
+  auto [gain, delay] = ymax.present() ? solve(first.height, second.height, ymax, duration_us)
+                                      : std::pair<Estimate, Estimate>{};
+  if (!ordered) delay.uncertainty += 2 * std::abs(delay.value);
+  findings.add("scope_gain_db", gain);
+  findings.add("scope_delay_ns", delay);
+}
+
+void report(const Averages& means, Findings& findings) {
+  findings.add("chroma_luma_gain_db", means[kGain]);
+  findings.add("chroma_luma_delay_ns", means[kDelay]);
+
+  const double duration_us = means[kDuration].value;
+  const Readings luma = means.slice(kLuma, kPoints);
+  const Readings chroma = means.slice(kChroma, kPoints);
+  Readings top, base;
+  for (int point = 0; point < kPoints; ++point) {
+    top.push_back(luma[point] + chroma[point]);
+    base.push_back(luma[point] - chroma[point]);
+  }
+  findings.if_also_absent(means, "The pulse's outline is not one that gain and delay alone would give");
+  report_scope_reading(top, base, duration_us, findings);
+
+  const auto plot = [&](const char* name, const Readings& curve) {
+    findings.begin_trace(name);
+    for (int point = 0; point < kPoints; ++point)
+      findings.plot(offset_us(point, duration_us), curve[point].value);
+  };
+  plot("pulse_top", top);
+  plot("pulse_base", base);
+  plot("pulse_luma", luma);
+  plot("pulse_chroma", chroma);
+}
+
+}  // namespace
+
+const Element kModulatedPulse{"modulated pulse", find, read, report};
+
+}  // namespace backporch::measure

@@ -1,0 +1,66 @@
+#include "dsp/measure/profile.hpp"
+
+#include <algorithm>
+
+namespace backporch::measure {
+namespace {
+
+constexpr double kWindowUs = 1;
+
+/// Of the first `count`, which it reorders; 0 if there are none.
+double quantile(std::span<double> values, std::size_t count, double fraction) {
+  if (count == 0) return 0;
+  const auto wanted = values.begin() + static_cast<std::ptrdiff_t>(fraction * static_cast<double>(count));
+  std::nth_element(values.begin(), wanted, values.begin() + static_cast<std::ptrdiff_t>(count));
+  return *wanted;
+}
+
+}  // namespace
+
+Profile::Profile(const TestLine& line) : white_v_(line.white_v()) {
+  for (int point = 0; point < kPoints; ++point) {
+    const Tone tone = line.tone(Interval::around(time_us(point), kWindowUs / 2));
+    luma_[point] = tone.level.value / white_v_;
+    chroma_[point] = tone.phasor / white_v_;
+  }
+}
+
+bool Profile::worth_making(const TestLine& line) {
+  const double threshold = line.blanking() + 0.3 * line.white_v() / line.volts_per_unit;
+  // In pieces, because a short capture may end part of the way along.
+  constexpr int kPieceUs = 4;
+  for (int from_us = 11; from_us < 60; from_us += kPieceUs) {
+    const auto piece = line.raw(line.range(Interval::around(from_us + kPieceUs / 2.0, kPieceUs / 2.0)));
+    if (std::ranges::any_of(piece, [&](float sample) { return sample > threshold; })) return true;
+  }
+  return false;
+}
+
+int Profile::point_at(double time_us) {
+  const double point = (time_us - kFirstUs) / kStepUs + 0.5;
+  return point > 0 ? static_cast<int>(std::min<double>(point, kPoints - 1)) : 0;
+}
+
+double Profile::median_luma() const {
+  std::array<double, kPoints> levels;
+  const auto* end = std::ranges::copy_if(luma_, levels.data(), [](double x) { return std::isfinite(x); }).out;
+  return quantile(levels, end - levels.data(), 0.5);
+}
+
+NoiseDensity Profile::noise() const {
+  constexpr int kApart = static_cast<int>(kWindowUs / kStepUs);
+  std::array<double, kPoints> luma_steps, chroma_steps;
+  std::size_t count = 0;
+  for (int point = kApart; point < kPoints; ++point) {
+    luma_steps[count] = std::abs(luma_[point] - luma_[point - kApart]);
+    chroma_steps[count] = std::sqrt(std::norm(chroma_[point] - chroma_[point - kApart]));
+    if (std::isfinite(luma_steps[count] + chroma_steps[count])) ++count;
+  }
+  // Two fifths of normal errors are under 0.524 σ, and of pairs of them under 1.011 σ. A difference of two
+  // windows has 2.4 times the variance of a plain mean, and each part of a phasor twice that.
+  constexpr double kFraction = 0.4;
+  return {.luma_v = white_v_ * quantile(luma_steps, count, kFraction) / 0.524 / std::sqrt(2.4),
+          .chroma_v = white_v_ * quantile(chroma_steps, count, kFraction) / 1.011 / std::sqrt(4.8)};
+}
+
+}  // namespace backporch::measure

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "dsp/measure/report.hpp"
+
+namespace backporch {
+
+/// Composite video too short for a receiver to lock to, as from an oscilloscope triggered on the test line.
+struct ShortCapture {
+  static constexpr double kLongestS = 0.1;
+
+  std::vector<float> samples;  ///< Of any scale, offset and polarity.
+  double rate_hz = 0;
+  bool calibrated = false;             ///< They are volts.
+  const Standard* standard = nullptr;  ///< If null, it is told from the burst and the length of a line.
+};
+
+/// Needs one sync pulse, and reads whatever elements follow it whole. Empty if there is no sync pulse.
+std::optional<Report> measure_short_capture(ShortCapture capture);
+
+}  // namespace backporch
