@@ -5,7 +5,7 @@
 
 namespace backporch {
 
-/// A rotary encoder's detents are `up` (anticlockwise) and `down` (clockwise), and its push is `select`.
+/// A rotary encoder turned clockwise is `up`, and its push is `select`.
 enum class Button { up, down, select, back };
 
 struct PanelView {

@@ -1,0 +1,144 @@
+#include "config/configuration.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "config/service_keys.hpp"
+#include "config/service_rules.hpp"
+#include "dsp/error.hpp"
+#include "io/text_file.hpp"
+
+namespace backporch {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A service's working directory is no place that its user has chosen, so paths start from the file's.
+void anchor(std::string& operand, const fs::path& folder) {
+  constexpr std::string_view kSignal = "signal:";
+  const std::size_t start = operand.starts_with(kSignal) ? kSignal.size() : 0;
+  if (names_a_file(operand.substr(start)))
+    operand.replace(start, operand.size(), folder / operand.substr(start));
+}
+
+void anchor_paths(ServiceSettings& settings, const fs::path& folder) {
+  for (auto& [name, source] : settings.sources) {
+    for (std::string& operand : source.operands) anchor(operand, folder);
+    if (source.audio != kNoSource) anchor(source.audio, folder);
+  }
+  anchor(settings.tx.fixed.signal.operand, folder);
+  anchor(settings.rx.fixed.signal.operand, folder);
+  for (std::string& output : settings.rx.fixed.outputs) anchor(output, folder);
+  anchor(settings.measure.reference, folder);
+  if (settings.measure.limits.find_first_of("./") != std::string::npos)
+    anchor(settings.measure.limits, folder);
+}
+
+/// With no list, the one channel that the file names is the one allowed.
+void confine(TxSection& tx) {
+  if (tx.allowed_channels.empty() && tx.channel.vision_hz > 0) tx.allowed_channels = {tx.channel};
+}
+
+std::string read_document(const fs::path& file) {
+  // UTF-16 takes two bytes for each of UTF-8's.
+  return read_text_file(file, 2 * kMaxDocumentBytes + 2);
+}
+
+/// The entries of those lines that make sense by themselves, each under the last heading.
+std::vector<DocumentEntry> salvage_entries(const std::string& text) {
+  std::vector<DocumentEntry> entries;
+  std::istringstream lines(text);
+  std::string heading;
+  for (std::string line; std::getline(lines, line);) {
+    const bool is_heading = trim_space(line).starts_with('[');
+    if (is_heading) heading = line;
+    try {
+      if (!is_heading)
+        std::ranges::move(parse_document(fmt::format("{}\n{}", heading, line), ""),
+                          std::back_inserter(entries));
+    } catch (const InputError&) {
+      // The next line may be sound.
+    }
+  }
+  return entries;
+}
+
+}  // namespace
+
+ServiceSettings salvage_settings(const fs::path& file) {
+  ServiceSettings settings;
+  const Keys keys = service_keys(settings);
+  for (const DocumentEntry& entry : salvage_entries(read_document(file))) {
+    try {
+      keys.set(entry);
+    } catch (const InputError&) {
+      // `config check` is the one to complain.
+    }
+  }
+  return settings;
+}
+
+Configuration Configuration::read(const fs::path& file, const std::optional<Address>& listen) {
+  return parse(read_document(file), file, listen);
+}
+
+Configuration Configuration::parse(const std::string& text, const fs::path& file,
+                                   const std::optional<Address>& listen) {
+  Configuration made;
+  made.file_ = file;
+  made.listen_ = listen;
+  ServiceSettings& settings = made.settings_;
+  const KeyPlace place = [&made](const std::string& key) { return made.place_of(key); };
+
+  std::vector<DocumentEntry> entries = parse_document(text, file.string());
+  // A file from a later Backporch should be refused for its version, not for a key that came with it.
+  std::ranges::stable_partition(entries, [](const DocumentEntry& entry) { return entry.key == "version"; });
+  for (const DocumentEntry& entry : entries) {
+    made.lines_[entry.key] = entry.line;
+    check_at(place, entry.key, [&] { admit_named_key(entry.key, settings); });
+  }
+  const Keys keys = service_keys(settings);
+  for (const DocumentEntry& entry : entries) check_at(place, entry.key, [&] { keys.set(entry); });
+
+  if (listen) settings.web.listen = *listen;
+  anchor_paths(settings, file.parent_path());
+  confine(settings.tx);
+  check_sections(entries, settings, place);
+  check_rules(settings, place);
+  return made;
+}
+
+Configuration::Configuration(ServiceSettings settings) : settings_(std::move(settings)) {
+  confine(settings_.tx);
+  with({});
+}
+
+ServiceSettings Configuration::with(const Changes& changes) const {
+  const KeyPlace place = [](const std::string& key) { return key; };
+  ServiceSettings changed = settings_;
+  const Keys keys = service_keys(changed);
+  std::vector<DocumentEntry> entries;
+  for (const auto& change : changes) {
+    check_at(place, change.first, [&] { keys.set_live(change.first, change.second); });
+    entries.push_back({.key = change.first});
+  }
+  check_sections(entries, changed, place);
+  check_rules(changed, place);
+  return changed;
+}
+
+std::string Configuration::place_of(const std::string& key) const {
+  if (file_.empty()) return key;
+  // A key that the file leaves out is blamed on a line of its section.
+  for (const std::string& prefix : {key, key.substr(0, key.rfind('.') + 1)}) {
+    const auto found = lines_.lower_bound(prefix);
+    if (found != lines_.end() && found->first.starts_with(prefix)) {
+      return fmt::format("{}:{}: {}", file_.string(), found->second, key);
+    }
+  }
+  return fmt::format("{}: {}", file_.string(), key);
+}
+
+}  // namespace backporch

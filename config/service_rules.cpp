@@ -1,0 +1,141 @@
+#include "config/service_rules.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "dsp/names.hpp"
+#include "io/radio/radios.hpp"
+#include "io/signal/open.hpp"
+
+namespace backporch {
+namespace {
+
+constexpr std::size_t kShortestToken = 16;
+
+void check_token(const WebSection& web) {
+  if (web.token.empty() && !web.listen.loopback()) {
+    throw InputError(fmt::format("Other machines can reach {}, so it needs a token", web.listen.text()),
+                     "Set token under [web] to the output of `openssl rand -hex 16`, or listen on 127.0.0.1");
+  }
+  const bool plain = std::ranges::all_of(web.token, [](char c) { return c > ' ' && c < 0x7f && c != '%'; });
+  if (!web.token.empty() && (web.token.size() < kShortestToken || !plain)) {
+    throw InputError("The token is too short, or cannot be sent in a header",
+                     fmt::format("Use {} or more ASCII characters, with no space or %", kShortestToken));
+  }
+}
+
+void check_channel(const TxSection& tx) {
+  if (tx.channel.vision_hz == 0) {
+    if (!is_radio(tx.fixed.signal.operand)) return;
+    throw InputError("The radio has no channel to send on", "Set channel or frequency under [tx]");
+  }
+  std::vector<std::string> allowed;
+  for (const Tuning& channel : tx.allowed_channels) {
+    // The name counts too, as plans that share a frequency differ in the width of their channels.
+    if (channel == tx.channel) return;
+    allowed.push_back(channel.name);
+  }
+  throw InputError(
+      fmt::format("Channel {} is not allowed", tx.channel.name),
+      fmt::format("Choose from tx.allowed_channels in the file: {}",
+                  allowed.empty() ? "there are none" : fmt::to_string(fmt::join(allowed, ", "))));
+}
+
+/// The value of one of a radio's `key=value` arguments.
+std::string argument(const std::string& operand, const std::string& key) {
+  std::string text = "," + lower_case(operand.substr(operand.find(':') + 1)) + ",";
+  std::erase(text, ' ');
+  const std::size_t found = text.find("," + key + "=");
+  if (found == std::string::npos) return "";
+  const std::size_t start = found + key.size() + 2;
+  return text.substr(start, text.find(',', start) - start);
+}
+
+/// Two radios of one make are known to be two only by their serial numbers, which may be cut short.
+bool may_be_one_radio(const std::string& a, const std::string& b) {
+  const std::string serial_a = argument(a, "serial");
+  const std::string serial_b = argument(b, "serial");
+  return is_radio(a) && is_radio(b) && argument(a, "driver") == argument(b, "driver") &&
+         (serial_a.ends_with(serial_b) || serial_b.ends_with(serial_a));
+}
+
+/// Every SIGNAL operand that would be open for receiving, by its key.
+std::map<std::string, std::string> signals_received(const ServiceSettings& settings, const TxSettings& tx) {
+  constexpr std::string_view kSignal = "signal:";
+  std::map<std::string, std::string> signals;
+  if (const auto rx = settings.receiver()) signals[rx->signal.operand] = "rx.from";
+  std::vector<SourceSettings> sources{tx.source};
+  for (const InsetSettings& inset : tx.insets) sources.push_back(inset.source);
+  for (const SourceSettings& source : sources) {
+    for (const std::string& operand : source.operands) {
+      if (operand.starts_with(kSignal)) signals[operand.substr(kSignal.size())] = "tx.source";
+    }
+  }
+  return signals;
+}
+
+void check_duplex(const ServiceSettings& settings, const KeyPlace& place) {
+  const auto tx = settings.transmitter();
+  if (!tx) return;
+  const std::string& radio = tx->signal.operand;
+  for (const auto& [received, key] : signals_received(settings, *tx)) {
+    if (!may_be_one_radio(radio, received) || !is_half_duplex(radio)) continue;
+    throw InputError(fmt::format("{}: {} cannot receive while it sends", place(key), radio),
+                     "Set tx.enabled or rx.enabled to false, or name two radios by their serial=");
+  }
+}
+
+}  // namespace
+
+void check_sections(std::span<const DocumentEntry> entries, const ServiceSettings& settings,
+                    const KeyPlace& place) {
+  std::array<bool, 2> channel_given{};
+  for (const DocumentEntry& entry : entries) {
+    const bool tx = entry.key.starts_with("tx.");
+    const bool rx = entry.key.starts_with("rx.");
+    check_at(place, entry.key, [&] {
+      if (tx && !settings.tx.present()) {
+        throw InputError("There is no transmitter", "Name its radio under [tx], as in to = \"sim:\"");
+      }
+      if (rx && !settings.rx.present()) {
+        throw InputError("There is no receiver", "Name its radio under [rx], as in from = \"sim:\"");
+      }
+      const bool tunes =
+          (tx || rx) && (entry.key.substr(3) == "channel" || entry.key.substr(3) == "frequency");
+      if (tunes && std::exchange(channel_given[tx ? 0 : 1], true)) {
+        throw InputError("Both a channel and a frequency are given", "Remove one");
+      }
+    });
+  }
+}
+
+void check_rules(const ServiceSettings& settings, const KeyPlace& place) {
+  check_at(place, "web.token", [&] { check_token(settings.web); });
+  for (const auto& [name, source] : settings.sources) {
+    if (source.operands.empty() || std::ranges::count(source.operands, "") > 0) {
+      throw InputError(fmt::format("{}: The source names no picture", place("sources." + name)),
+                       "Add one, as in from = \"v4l2:/dev/video0\"");
+    }
+  }
+  // A transmitter that is switched off may wait for its channel.
+  if (settings.tx.present() && (settings.tx.enabled || settings.tx.channel.vision_hz > 0)) {
+    check_at(place, "tx.channel", [&] { check_channel(settings.tx); });
+  }
+  if (const auto rx = settings.receiver();
+      rx && is_radio(rx->signal.operand) && settings.rx_channel().vision_hz == 0) {
+    throw InputError(fmt::format("{}: The radio has no channel to receive", place("rx.channel")),
+                     "Set channel or frequency under [rx]");
+  }
+  check_duplex(settings, place);
+  check_at(place, "panel", [&] { check_wiring(settings.panel); });
+}
+
+bool names_a_file(std::string_view operand) {
+  const std::size_t scheme_end = operand.find_first_of(":/.");
+  const bool has_scheme = scheme_end != std::string_view::npos && operand[scheme_end] == ':';
+  return !operand.empty() && operand != "-" && !has_scheme;
+}
+
+}  // namespace backporch

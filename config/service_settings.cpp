@@ -1,0 +1,139 @@
+#include "config/service_settings.hpp"
+
+#include <arpa/inet.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "config/document.hpp"
+#include "config/units.hpp"
+#include "dsp/error.hpp"
+#include "dsp/names.hpp"
+#include "dsp/standard/channels.hpp"
+#include "io/signal/open.hpp"
+
+namespace backporch {
+namespace {
+
+/// Below this, a number is a channel's name.
+constexpr double kLowestCarrierHz = 1e6;
+
+std::optional<double> frequency_in(const std::string& text) {
+  const std::string number = with_decimal_point(text);
+  try {
+    if (const double hz = parse_hertz(number); hz >= kLowestCarrierHz) return hz;
+  } catch (const InputError&) {
+    // Then it is a name.
+  }
+  return std::nullopt;
+}
+
+std::optional<Channel> named_channel(const Tuning& tuning) {
+  if (tuning.name.empty() || frequency_in(tuning.name)) return std::nullopt;
+  return find_channel(tuning.name);
+}
+
+void tune(const Tuning& tuning, SignalOptions& signal, std::string& channel) {
+  if (named_channel(tuning)) {
+    channel = tuning.name;
+  } else if (tuning.vision_hz > 0) {
+    signal.frequency_hz = tuning.vision_hz;
+  }
+}
+
+SourceSettings source_named(const ServiceSettings& settings, const std::string& name) {
+  const auto found = settings.sources.find(name);
+  return found != settings.sources.end() ? found->second : SourceSettings{.operands = {name}};
+}
+
+}  // namespace
+
+bool Address::loopback() const {
+  in_addr v4{};
+  in6_addr v6{};
+  if (inet_pton(AF_INET, host.c_str(), &v4) == 1) return ntohl(v4.s_addr) >> 24U == IN_LOOPBACKNET;
+  if (inet_pton(AF_INET6, host.c_str(), &v6) == 1) return IN6_IS_ADDR_LOOPBACK(&v6);
+  return host == "localhost";
+}
+
+std::string Address::text() const {
+  return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port)
+                                             : fmt::format("[{}]:{}", host, port);
+}
+
+Address parse_address(std::string_view text) {
+  std::string_view host = text;
+  std::string_view port;
+  if (text.find_first_not_of("0123456789") == std::string_view::npos) {
+    std::swap(host, port);
+  } else if (const std::size_t colon = text.rfind(':');
+             colon != std::string_view::npos && !text.ends_with(']')) {
+    host = text.substr(0, colon);
+    port = text.substr(colon + 1);
+  }
+  const bool bracketed = host.starts_with('[') && host.ends_with(']');
+  if (bracketed) host = host.substr(1, host.size() - 2);
+
+  Address address;
+  if (!host.empty()) address.host = lower_case(host);
+  const auto [end, error] = std::from_chars(port.begin(), port.end(), address.port);
+  const bool port_fits = port.empty() || (error == std::errc() && end == port.end());
+  const char* letters = bracketed ? "0123456789abcdef:." : "0123456789abcdefghijklmnopqrstuvwxyz.-";
+  if (text.empty() || !port_fits || address.port < 0 || address.port > 65535 ||
+      address.host.find_first_not_of(letters) != std::string::npos) {
+    throw InputError(fmt::format("'{}' is not an address", text), "Write it as 127.0.0.1:8625 or [::1]:8625");
+  }
+  return address;
+}
+
+Tuning parse_tuning(const std::string& text) {
+  if (text.empty()) return {};
+  if (const auto hz = frequency_in(text)) return {fmt::format("{}M", *hz / 1e6), *hz};
+  const Channel channel = find_channel(text);
+  return {channel.name, channel.vision_hz};
+}
+
+std::vector<Tuning> neighbours_of(const Tuning& channel) {
+  for (const std::string_view plan : channel_plan_names()) {
+    std::vector<Tuning> members;
+    for (const Channel& member : channel_plan(plan)) members.push_back({member.name, member.vision_hz});
+    if (std::ranges::count(members, channel) > 0) return members;
+  }
+  return channel.name.empty() ? std::vector<Tuning>{} : std::vector{channel};
+}
+
+std::optional<TxSettings> ServiceSettings::transmitter() const {
+  if (!tx.present() || !tx.enabled) return std::nullopt;
+  TxSettings settings = tx.fixed;
+  settings.source = source_named(*this, tx.source);
+  for (int i = 0; i < kMaxInsets; ++i) {
+    const InsetSection& inset = tx.insets[i];
+    if (inset.source == kNoSource) continue;
+    settings.insets.push_back({source_named(*this, inset.source), inset.layout, inset.visible, inset.frozen});
+    if (tx.swapped_inset == i + 1) settings.swapped_inset = static_cast<int>(settings.insets.size());
+  }
+  tune(tx.channel, settings.signal, settings.channel);
+  if (const auto channel = named_channel(tx.channel)) {
+    settings.standard = channel->standard;
+    settings.modulation = channel->modulation;
+  }
+  if (tx.standard != nullptr) settings.standard = tx.standard;
+  settings.modulation = tx.modulation.value_or(settings.modulation);
+  return settings;
+}
+
+std::optional<RxSettings> ServiceSettings::receiver() const {
+  if (!rx.present() || !rx.enabled) return std::nullopt;
+  RxSettings settings = rx.fixed;
+  tune(is_radio(settings.signal.operand) ? rx_channel() : rx.channel, settings.signal, settings.channel);
+  return settings;
+}
+
+std::vector<std::string> ServiceSettings::transmitting_radios() const {
+  std::vector<std::string> radios;
+  if (is_radio(tx.fixed.signal.operand)) radios.push_back(tx.fixed.signal.operand);
+  return radios;
+}
+
+}  // namespace backporch

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/choices.hpp"
+#include "config/panel_settings.hpp"
+#include "config/settings.hpp"
+
+// What the service's file describes: one struct for each of its sections.
+namespace backporch {
+
+inline constexpr const char* kNoSource = "none";
+
+/// An address to listen on or connect to.
+struct Address {
+  std::string host = "127.0.0.1";
+  int port = 8625;  ///< 0 takes any free port.
+
+  bool loopback() const;
+  std::string text() const;
+  bool operator==(const Address&) const = default;
+};
+
+/// `HOST:PORT`, `[IPV6]:PORT`, or either part alone. Throws InputError.
+Address parse_address(std::string_view text);
+
+struct WebSection {
+  Address listen;
+  std::string token;
+  std::vector<std::string> hosts;  ///< Names that browsers may use, besides this machine's own.
+
+  bool operator==(const WebSection&) const = default;
+};
+
+/// A channel as the user wrote it: a plan's name for it, or the vision carrier's frequency.
+struct Tuning {
+  std::string name;
+  double vision_hz = 0;  ///< 0 when none is given.
+
+  bool operator==(const Tuning&) const = default;
+};
+
+/// Throws InputError.
+Tuning parse_tuning(const std::string& text);
+
+/// The first band plan that holds the channel, or else the channel alone.
+std::vector<Tuning> neighbours_of(const Tuning& channel);
+
+struct InsetSection {
+  std::string source = kNoSource;
+  InsetLayout layout;
+  bool visible = true;
+  bool frozen = false;
+};
+
+struct TxSection {
+  bool enabled = true;
+  TxSettings fixed;                     ///< All that the members below do not say.
+  std::string source = "pattern:bars";  ///< A name under [sources], or a pattern.
+  std::array<InsetSection, kMaxInsets> insets{{{.layout = default_inset_layout(0)},
+                                               {.layout = default_inset_layout(1)},
+                                               {.layout = default_inset_layout(2)}}};
+  int swapped_inset = 0;
+  Tuning channel;
+  std::vector<Tuning> allowed_channels;
+  const Standard* standard = nullptr;    ///< The channel's usual one when null.
+  std::optional<Modulation> modulation;  ///< Likewise.
+
+  bool present() const { return !fixed.signal.operand.empty(); }
+};
+
+struct RxSection {
+  bool enabled = true;
+  RxSettings fixed;
+  Tuning channel;                ///< The transmitter's when none is given.
+  std::vector<Tuning> channels;  ///< What the panel and the console offer.
+
+  bool present() const { return !fixed.signal.operand.empty(); }
+};
+
+struct MeasureSection {
+  bool enabled = true;
+  std::string limits;     ///< A preset or a file.
+  std::string reference;  ///< A stored run to subtract.
+  double window_s = 1;
+  double log_interval_s = 10;  ///< 0 logs only on request.
+  double log_size_mb = 4;
+  int log_files = 5;
+
+  bool operator==(const MeasureSection&) const = default;
+};
+
+struct ServiceSettings {
+  std::string name = "Backporch";
+  WebSection web;
+  std::map<std::string, SourceSettings> sources;
+  TxSection tx;
+  RxSection rx;
+  MeasureSection measure;
+  PanelSettings panel;
+
+  /// What to build; empty when that side is absent or switched off.
+  std::optional<TxSettings> transmitter() const;
+  std::optional<RxSettings> receiver() const;
+
+  const Tuning& rx_channel() const { return rx.channel.vision_hz > 0 ? rx.channel : tx.channel; }
+
+  /// Every radio that the file names for sending, whether or not it is switched on.
+  std::vector<std::string> transmitting_radios() const;
+};
+
+}  // namespace backporch
