@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t kConversionBytes = 1 << 16;
 constexpr std::size_t kLargestSampleBytes = 16;
 
-/// To the type that Layout::store() chose. The common formats never come here.
+/// To the type that FileLayout::store() chose. The common formats never come here.
 void convert(Storage stored, std::span<std::byte> in, std::byte* out) {
   for (std::byte* value = in.data(); value != in.data() + in.size(); value += stored.bytes) {
     if (stored.big_endian) std::reverse(value, value + stored.bytes);
@@ -32,7 +32,7 @@ void convert(Storage stored, std::span<std::byte> in, std::byte* out) {
 
 class FileSource final : public SignalSource {
  public:
-  FileSource(ByteReader file, Layout layout)
+  FileSource(ByteReader file, FileLayout layout)
       : file_(std::move(file)),
         layout_(std::move(layout)),
         stored_bytes_(layout_.storage.bytes * layout_.info.format.channels()) {
@@ -63,9 +63,10 @@ class FileSource final : public SignalSource {
   void fit_to(std::uint64_t size) {
     std::uint64_t samples = 0;
     bool cut_short = false;
-    for (Extent& extent : layout_.extents) {
+    for (FileExtent& extent : layout_.extents) {
       const std::uint64_t present = std::min(extent.bytes, size - std::min(extent.offset, size));
-      cut_short |= present % stored_bytes_ != 0 || (extent.bytes != Extent::kToEnd && present < extent.bytes);
+      cut_short |=
+          present % stored_bytes_ != 0 || (extent.bytes != FileExtent::kToEnd && present < extent.bytes);
       extent.bytes = present - present % stored_bytes_;
       samples += present / stored_bytes_;
     }
@@ -82,7 +83,7 @@ class FileSource final : public SignalSource {
   Transfer read_stored(std::span<std::byte> bytes) {
     while (left_ == 0) {
       if (next_extent_ == layout_.extents.size()) return {0, Transfer::Status::ended};
-      const Extent& extent = layout_.extents[next_extent_++];
+      const FileExtent& extent = layout_.extents[next_extent_++];
       file_.seek(extent.offset);
       left_ = extent.bytes;
       held_ = 0;
@@ -111,7 +112,7 @@ class FileSource final : public SignalSource {
   }
 
   ByteReader file_;
-  Layout layout_;
+  FileLayout layout_;
   std::size_t stored_bytes_;  ///< For each sample.
   std::vector<std::byte> unconverted_;
   std::size_t next_extent_ = 0;
@@ -146,7 +147,7 @@ class MemorySource final : public SignalSource {
 
 }  // namespace
 
-std::unique_ptr<SignalSource> open_file_source(ByteReader file, Layout layout) {
+std::unique_ptr<SignalSource> open_file_source(ByteReader file, FileLayout layout) {
   return std::make_unique<FileSource>(std::move(file), std::move(layout));
 }
 

@@ -7,7 +7,7 @@ namespace backporch {
 
 /// The samples that `layout` finds in `file`. Warns if the file was cut short, and throws InputError if it
 /// holds none.
-std::unique_ptr<SignalSource> open_file_source(ByteReader file, Layout layout);
+std::unique_ptr<SignalSource> open_file_source(ByteReader file, FileLayout layout);
 
 /// Samples already in memory, as 32-bit floats.
 std::unique_ptr<SignalSource> open_memory_source(SignalInfo info, std::vector<float> samples);

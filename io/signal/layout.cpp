@@ -62,7 +62,7 @@ std::vector<std::string_view> words_of(std::string_view text) {
 
 }  // namespace
 
-void Layout::store(Storage stored, bool complex) {
+void FileLayout::store(Storage stored, bool complex) {
   storage = stored;
   SampleFormat& format = info.format = {.type = nearest_type(stored), .complex = complex};
   if (format.type != SampleType::f32) format.full_scale = std::ldexp(1.0F, 8 * format.value_bytes() - 1);
@@ -70,7 +70,7 @@ void Layout::store(Storage stored, bool complex) {
   if (format.type == SampleType::u16) format.zero = format.full_scale;
 }
 
-void Layout::store(const SampleFormat& format) {
+void FileLayout::store(const SampleFormat& format) {
   storage = storage_of(format.type);
   info.format = format;
 }

@@ -18,17 +18,17 @@ struct Storage {
 };
 
 /// A run of samples in a file.
-struct Extent {
+struct FileExtent {
   static constexpr std::uint64_t kToEnd = UINT64_MAX;
   std::uint64_t offset = 0;
   std::uint64_t bytes = kToEnd;
 };
 
 /// What a file's header, name or metadata says about the samples in it.
-struct Layout {
+struct FileLayout {
   SignalInfo info;  ///< Its format is that of the samples once read; its rate is 0 if unstated.
   Storage storage;
-  std::vector<Extent> extents{Extent{}};
+  std::vector<FileExtent> extents{FileExtent{}};
 
   /// Sets the storage, and the nearest format, with full scale at the type's range.
   void store(Storage stored, bool complex);

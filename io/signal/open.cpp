@@ -109,7 +109,7 @@ std::unique_ptr<SignalSource> open_trace(const SignalOptions& options) {
 }
 
 /// Completes a layout from the file's name and from the user, who has the last word.
-std::unique_ptr<SignalSource> open_samples(ByteReader file, Layout layout, const SignalOptions& options,
+std::unique_ptr<SignalSource> open_samples(ByteReader file, FileLayout layout, const SignalOptions& options,
                                            const FileType& type) {
   SignalInfo& info = layout.info;
   if (const auto& samples = type.samples) {
@@ -166,7 +166,7 @@ std::unique_ptr<SignalSource> open_signal_source(const SignalOptions& options) {
     type.container = Container::raw;
   }
   ByteReader file(path);
-  Layout layout;
+  FileLayout layout;
   if (type.container == Container::wav) layout = read_wav_header(file);
   if (type.container == Container::sdriq) layout = read_sdriq_header(file);
   if (type.container == Container::tbc) layout = read_tbc(path, file);

@@ -23,7 +23,7 @@ std::uint32_t checksum(std::string_view bytes) {
 
 }  // namespace
 
-Layout read_sdriq_header(ByteReader& file) {
+FileLayout read_sdriq_header(ByteReader& file) {
   const std::string header = file.take(kHeaderBytes);
   if (header.size() < kHeaderBytes) {
     throw InputError(file.name() + " is truncated in its header", "Record or copy it again");
@@ -40,7 +40,7 @@ Layout read_sdriq_header(ByteReader& file) {
   if (!checked) {
     log::warning("{} has an old or damaged header. Give --rate if the rate in it is wrong.", file.name());
   }
-  Layout layout;
+  FileLayout layout;
   layout.store({Storage::Kind::signed_integer, bits == 16 ? 2U : 4U}, true);
   if (bits == 24) layout.info.format.full_scale = 1 << 23;
   layout.info.rate_hz = little_endian(header, 0, 4);

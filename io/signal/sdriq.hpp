@@ -7,7 +7,7 @@
 // SDRangel's recordings. Each throws InputError.
 namespace backporch {
 
-Layout read_sdriq_header(ByteReader& file);
+FileLayout read_sdriq_header(ByteReader& file);
 Wrapping wrap_as_sdriq(const SignalInfo& info);
 
 }  // namespace backporch

@@ -44,11 +44,11 @@ SigmfMetadata parse(const std::string& name, std::string_view json) {
 }
 
 /// `data` is the part of the file that the metadata describes.
-SigmfRecording place(ByteReader file, SigmfMetadata metadata, Extent data) {
-  if (metadata.trailing_bytes > 0 && data.bytes == Extent::kToEnd)
+SigmfRecording place(ByteReader file, SigmfMetadata metadata, FileExtent data) {
+  if (metadata.trailing_bytes > 0 && data.bytes == FileExtent::kToEnd)
     data.bytes = file.size().value_or(data.bytes);
-  for (Extent& extent : metadata.layout.extents) {
-    if (data.bytes != Extent::kToEnd) {
+  for (FileExtent& extent : metadata.layout.extents) {
+    if (data.bytes != FileExtent::kToEnd) {
       const std::uint64_t used = std::min(data.bytes, extent.offset + metadata.trailing_bytes);
       extent.bytes = std::min(extent.bytes, data.bytes - used);
     }

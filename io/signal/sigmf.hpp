@@ -7,7 +7,7 @@
 namespace backporch {
 
 struct SigmfMetadata {
-  Layout layout;
+  FileLayout layout;
   std::string dataset;  ///< The samples' file, where it is not named as the metadata is.
   std::uint64_t trailing_bytes = 0;
 };
@@ -19,7 +19,7 @@ std::string sigmf_json(const SignalInfo& info);
 
 struct SigmfRecording {
   ByteReader file;
-  Layout layout;
+  FileLayout layout;
 };
 
 SigmfRecording open_sigmf(const std::filesystem::path& path);

@@ -23,7 +23,7 @@ std::string datatype(Storage stored, bool complex) {
   return fmt::format("{}{}{}{}", complex ? 'c' : 'r', kind, 8 * stored.bytes, stored.bytes == 1 ? "" : order);
 }
 
-void read_datatype(const std::string& name, Layout& layout) {
+void read_datatype(const std::string& name, FileLayout& layout) {
   for (const Kind kind : {Kind::floating, Kind::signed_integer, Kind::unsigned_integer}) {
     for (const std::size_t bytes : {1, 2, 4, 8}) {
       if (kind == Kind::floating ? bytes < 4 : bytes > 4) continue;
@@ -121,14 +121,14 @@ class Parser {
 
   /// Steps over the headers that may precede each capture.
   void place_captures() {
-    Layout& layout = metadata_.layout;
+    FileLayout& layout = metadata_.layout;
     const std::uint64_t sample_bytes = layout.storage.bytes * info().format.channels();
     std::uint64_t start = 0;
     for (const auto& [index, capture] : captures_) {
       if (capture.header_bytes == 0) continue;
       if (capture.sample_start < start)
         throw InputError("Its captures are out of order", "Sort them by their start");
-      Extent& last = layout.extents.back();
+      FileExtent& last = layout.extents.back();
       last.bytes = (capture.sample_start - start) * sample_bytes;
       layout.extents.push_back({.offset = last.offset + last.bytes + capture.header_bytes});
       start = capture.sample_start;

@@ -8,7 +8,7 @@ namespace backporch {
 
 struct TarMember {
   std::string name;
-  Extent extent;
+  FileExtent extent;
 };
 
 /// The plain files in an archive. Throws InputError.

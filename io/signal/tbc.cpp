@@ -82,10 +82,10 @@ TbcGeometry tbc_geometry(const Standard& standard) {
   return {standard.colour.coding == ColourCoding::pal ? 909 : 910, 263, 15360, 51200};
 }
 
-Layout tbc_layout(std::string_view json, std::uint64_t file_bytes) {
+FileLayout tbc_layout(std::string_view json, std::uint64_t file_bytes) {
   const Metadata metadata = json.empty() ? guess(file_bytes) : parse(json);
   const Standard& standard = standard_of(metadata);
-  Layout layout;
+  FileLayout layout;
   layout.store(format_of(metadata, standard));
   layout.info.standard = &standard;
   layout.info.calibrated = true;
@@ -108,7 +108,7 @@ Layout tbc_layout(std::string_view json, std::uint64_t file_bytes) {
   return layout;
 }
 
-Layout read_tbc(const std::filesystem::path& path, const ByteReader& file) {
+FileLayout read_tbc(const std::filesystem::path& path, const ByteReader& file) {
   const auto size = file.size();
   if (!size)
     throw InputError("A .tbc file cannot be read from a pipe", "Name the file, with its JSON beside it");
@@ -117,7 +117,7 @@ Layout read_tbc(const std::filesystem::path& path, const ByteReader& file) {
   const std::string json =
       std::filesystem::exists(json_path, ignored) ? read_text_file(json_path, kMaxJsonBytes) : "";
   try {
-    Layout layout = tbc_layout(json, *size);
+    FileLayout layout = tbc_layout(json, *size);
     if (json.empty())
       log::warning("{} is missing, so the usual levels and field order are assumed.", json_path);
     return layout;

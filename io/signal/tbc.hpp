@@ -17,10 +17,10 @@ struct TbcGeometry {
 TbcGeometry tbc_geometry(const Standard& standard);
 
 /// Joins the fields into one continuous signal. `json` is empty if there is none.
-Layout tbc_layout(std::string_view json, std::uint64_t file_bytes);
+FileLayout tbc_layout(std::string_view json, std::uint64_t file_bytes);
 
 /// The same, with the JSON from beside `path`.
-Layout read_tbc(const std::filesystem::path& path, const ByteReader& file);
+FileLayout read_tbc(const std::filesystem::path& path, const ByteReader& file);
 
 /// Takes volts at `info.rate_hz`, finds their lines, and stores whole fields.
 std::unique_ptr<SignalSink> open_tbc_sink(const std::filesystem::path& path, const SignalInfo& info);

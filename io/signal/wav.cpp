@@ -22,7 +22,7 @@ constexpr std::size_t kAuxiBytes = 164;
   throw InputError(fmt::format("{} {}", file.name(), fault), remedy);
 }
 
-void read_format(const ByteReader& file, std::string_view chunk, Layout& layout) {
+void read_format(const ByteReader& file, std::string_view chunk, FileLayout& layout) {
   if (chunk.size() < 16) refuse(file, "is truncated in its WAV header", "Record or copy it again");
   std::uint64_t coding = little_endian(chunk, 0, 2);
   if (coding == kExtensible && chunk.size() >= 26) coding = little_endian(chunk, 24, 2);
@@ -62,11 +62,11 @@ bool is_boundary(ByteReader& file, std::uint64_t position, std::uint64_t size) {
 std::uint64_t true_data_bytes(ByteReader& file, std::uint64_t stated) {
   const auto size = file.size();
   const std::uint64_t start = file.position();
-  if (!size || stated == kAllOnes) return Extent::kToEnd;
+  if (!size || stated == kAllOnes) return FileExtent::kToEnd;
   const std::uint64_t present = *size - start;
   if (stated > present) return stated;
   stated += (present - stated) >> 32 << 32;
-  return is_boundary(file, start + stated + stated % 2, *size) ? stated : Extent::kToEnd;
+  return is_boundary(file, start + stated + stated % 2, *size) ? stated : FileExtent::kToEnd;
 }
 
 void append_chunk(std::string& bytes, std::string_view id, const std::string& body) {
@@ -134,13 +134,13 @@ std::string header(const SignalInfo& info, std::time_t start, std::optional<std:
 
 }  // namespace
 
-Layout read_wav_header(ByteReader& file) {
+FileLayout read_wav_header(ByteReader& file) {
   const std::string riff = file.take(12);
   if (!(riff.starts_with("RIFF") || riff.starts_with("RF64") || riff.starts_with("BW64")) ||
       !riff.ends_with("WAVE")) {
     refuse(file, "has no WAV header", "If it holds bare samples, give it their extension, such as .cs16");
   }
-  Layout layout;
+  FileLayout layout;
   bool has_format = false;
   std::uint64_t long_data_bytes = 0;
   for (int chunks = 0; chunks < kMaxChunks; ++chunks) {

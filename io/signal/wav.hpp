@@ -7,7 +7,7 @@
 // WAV and RF64 (EBU Tech 3306): two channels are I and Q, and one is a real signal. Each throws InputError.
 namespace backporch {
 
-Layout read_wav_header(ByteReader& file);
+FileLayout read_wav_header(ByteReader& file);
 
 /// A WAV file that becomes RF64 if it passes 4 GiB.
 Wrapping wrap_as_wav(const SignalInfo& info);

@@ -1,0 +1,1 @@
+add_dependencies(test_io_radio soapy_backporch)
