@@ -163,12 +163,14 @@ TEST(VirtualRadio, TakesHacktvAsAClient) {
   constexpr std::size_t kLine = 1024;
   // Tuned 1 MHz below it.
   const auto source = open_signal_source(sim("", 470.25e6, kTvRateHz));
+  // With no other module in reach, its search for radios stays off the network.
   auto hacktv = std::async(std::launch::async, [&] {
-    return here.run(fmt::format(
-        "SOAPY_SDR_PLUGIN_PATH={}/soapy hacktv -m b --noaudio --nocolour -s 16000000 -f 471250000 "
-        "-o soapysdr:driver=backporch,air={},lossless=1 test & "
-        "while [ ! -e stop ] && kill -0 $!; do sleep 0.05; done; kill $!; wait",
-        test::binary_dir().string(), air_name()));
+    return here.run(
+        fmt::format("SOAPY_SDR_ROOT=/nonexistent SOAPY_SDR_PLUGIN_PATH={}/soapy hacktv -m b --noaudio "
+                    "--nocolour -s 16000000 -f 471250000 "
+                    "-o soapysdr:driver=backporch,air={},lossless=1 test & "
+                    "while [ ! -e stop ] && kill -0 $!; do sleep 0.05; done; kill $!; wait",
+                    test::binary_dir().string(), air_name()));
   });
   std::vector<float> values{0};
   while (values.back() == 0 && hacktv.wait_for(0s) != std::future_status::ready)
