@@ -5,6 +5,8 @@
 #include "daemon/cli/options.hpp"
 #include "daemon/cli/session.hpp"
 #include "daemon/cli/summaries.hpp"
+#include "daemon/measure/formats.hpp"
+#include "daemon/measure/tap.hpp"
 #include "dsp/error.hpp"
 #include "io/log.hpp"
 
@@ -13,6 +15,7 @@ namespace {
 
 struct Arguments {
   RxSettings rx;
+  bool measure = false;
   bool json = false;
 };
 
@@ -21,7 +24,10 @@ ExitStatus receive(const Arguments& given) {
     throw InputError("No output is named", "Add --to picture.png, --to film.mkv or --to display:");
   }
   catch_interrupts();
-  Receiver receiver(given.rx);
+  std::optional<MeasureTap> meter;
+  RxExtras extras;
+  if (given.measure) extras.taps = {&meter.emplace()};
+  Receiver receiver(given.rx, extras);
   watch([&] { return receiver.running(); }, [&] { return describe(receiver.status()); });
   try {
     receiver.finish();
@@ -32,7 +38,13 @@ ExitStatus receive(const Arguments& given) {
   RxStatus status = receiver.status();
   status.total_seconds = 0;
   log::info("Received {}.", describe(status));
-  if (given.json) print_json(summary(status));
+  nlohmann::ordered_json json = summary(status);
+  if (meter) json["measure"] = to_json(meter->report());
+  if (given.json) {
+    print_json(json);
+  } else if (meter) {
+    fmt::print("{}", to_table(meter->report()));
+  }
   return ExitStatus::done;
 }
 
@@ -50,6 +62,7 @@ void add_rx_command(Command& root) {
               [&rx](const std::string& name) { rx.comb = parse_comb(name); })
       .toggle("--cancel-ghosts", "Remove echoes (on)", rx.cancel_ghosts)
       .flag("--equalise", "Remove the chroma gain and delay error that the test lines show", rx.equalise)
+      .flag("--measure", "Read the test lines too, after any ghosts are cancelled", given->measure)
       .flag("--json", "Print a summary as JSON", given->json)
       .action([given] { return receive(*given); });
 }

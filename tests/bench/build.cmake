@@ -1,0 +1,8 @@
+find_package(benchmark REQUIRED)
+
+file(GLOB kernel_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/*_bench.cpp)
+add_executable(kernel_bench EXCLUDE_FROM_ALL ${kernel_sources})
+target_link_libraries(kernel_bench PRIVATE daemon test_support benchmark::benchmark_main)
+
+add_executable(link_bench EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/link.cpp)
+target_link_libraries(link_bench PRIVATE daemon)
