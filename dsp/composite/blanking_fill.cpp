@@ -21,7 +21,7 @@ int pixel_from(bool left, int depth) { return left ? depth : kPictureWidth - 1 -
 std::optional<Edge> find_edge(const Picture& picture, int parity, bool left) {
   std::array<int, kWidestMargin + 1> sums{};
   int rows = 0;
-  for (int row = parity + 2; row < picture.height() - 2; row += 8, ++rows) {
+  for (int row = parity + 2; row < picture.height() - 2; row += 10, ++rows) {
     for (int depth = 0; depth <= kWidestMargin; ++depth)
       sums[depth] += picture.y(row)[pixel_from(left, depth)] - Picture::kBlack;
   }

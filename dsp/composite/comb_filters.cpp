@@ -9,6 +9,8 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
+namespace {
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Tag = hn::ScalableTag<float>;
@@ -22,10 +24,10 @@ struct Chroma {
 };
 
 HWY_INLINE Vector splat(float value) { return hn::Set(d, value); }
-HWY_INLINE Chroma load(const ChromaLine& line, int i) {
+HWY_INLINE Chroma load(const GridChroma& line, int i) {
   return {hn::Load(d, line.u.data() + i), hn::Load(d, line.v.data() + i)};
 }
-HWY_INLINE void store(const Chroma& chroma, ChromaLine& line, int i) {
+HWY_INLINE void store(const Chroma& chroma, GridChroma& line, int i) {
   hn::Store(chroma.u, d, line.u.data() + i);
   hn::Store(chroma.v, d, line.v.data() + i);
 }
@@ -39,7 +41,7 @@ HWY_INLINE Chroma blend(const Chroma& from, const Chroma& to, Vector share) {
 HWY_INLINE Vector energy(const Chroma& a) { return hn::MulAdd(a.u, a.u, hn::Mul(a.v, a.v)); }
 
 /// A triangular mean over five values.
-HWY_INLINE Vector smoothed(const Plane& plane, int i) {
+HWY_INLINE Vector smoothed(const GridPlane& plane, int i) {
   const float* at = plane.data() + i;
   const Vector near = hn::Add(hn::LoadU(d, at - 1), hn::LoadU(d, at + 1));
   const Vector far = hn::Add(hn::LoadU(d, at - 2), hn::LoadU(d, at + 2));
@@ -47,8 +49,8 @@ HWY_INLINE Vector smoothed(const Plane& plane, int i) {
 }
 
 /// Leaves the energy of the luma that it took out in `up`.
-void comb_lines_kernel(const ChromaLine& above, const ChromaLine& band, const ChromaLine& below, float alike,
-                       Plane& up, Plane& down, ChromaLine& combed) {
+void comb_lines_kernel(const GridChroma& above, const GridChroma& band, const GridChroma& below, float alike,
+                       GridPlane& up, GridPlane& down, GridChroma& combed) {
   for (int i = 0; i < kGridPairs; i += kLanes) {
     const Chroma here = load(band, i);
     hn::Store(energy(minus(here, load(above, i))), d, up.data() + i);
@@ -66,8 +68,8 @@ void comb_lines_kernel(const ChromaLine& above, const ChromaLine& band, const Ch
 }
 
 /// A Wiener gain on what the narrow filter left out. Where the comb met luma, some diagonal luma got through.
-void widen_kernel(const ChromaLine& combed, const Plane& luma, float faint, Plane& detail,
-                  ChromaLine& chroma) {
+void widen_kernel(const GridChroma& combed, const GridPlane& luma, float faint, GridPlane& detail,
+                  GridChroma& chroma) {
   constexpr float kDistrust = 16;
   for (int i = 0; i < kGridPairs; i += kLanes)
     hn::Store(energy(minus(load(combed, i), load(chroma, i))), d, detail.data() + i);
@@ -80,10 +82,10 @@ void widen_kernel(const ChromaLine& combed, const Plane& luma, float faint, Plan
 
 /// Luma in the band is half the difference from the opposite frame. In the witness it has turned by `turn`,
 /// given as the two columns of a matrix because the PAL switch mirrors it too.
-void compare_frames_kernel(const ChromaLine& band, const Plane& low_luma, const FrameComb::Row& opposite,
-                           const ChromaLine& witness, const std::array<float, 4>& turn,
-                           const ChromaLine& chroma, ChromaLine& change, Plane& change_energy,
-                           Plane& motion_energy) {
+void compare_frames_kernel(const GridChroma& band, const GridPlane& low_luma, const FrameComb::Row& opposite,
+                           const GridChroma& witness, const std::array<float, 4>& turn,
+                           const GridChroma& chroma, GridChroma& change, GridPlane& change_energy,
+                           GridPlane& motion_energy) {
   constexpr float kLumaWeight = 0.03F;
   for (int i = 0; i < kGridPairs; i += kLanes) {
     const Chroma here = load(band, i);
@@ -101,7 +103,7 @@ void compare_frames_kernel(const ChromaLine& band, const Plane& low_luma, const 
   }
 }
 
-HWY_INLINE Vector widely_smoothed(const Plane& plane, int i) {
+HWY_INLINE Vector widely_smoothed(const GridPlane& plane, int i) {
   const float* at = plane.data() + i;
   Vector sum = hn::Load(d, at);
   for (int k = 1; k <= 5; ++k) sum = hn::Add(sum, hn::Add(hn::LoadU(d, at - k), hn::LoadU(d, at + k)));
@@ -109,8 +111,8 @@ HWY_INLINE Vector widely_smoothed(const Plane& plane, int i) {
 }
 
 /// A change is made as far as motion cannot account for it.
-void apply_change_kernel(const ChromaLine& change, const Plane& change_energy, const Plane& motion_energy,
-                         ChromaLine& chroma, Plane& stillness) {
+void apply_change_kernel(const GridChroma& change, const GridPlane& change_energy,
+                         const GridPlane& motion_energy, GridChroma& chroma, GridPlane& stillness) {
   constexpr float kCaution = 1.5F;
   constexpr float kNegligible = 1e-6F;  // Volts squared.
   for (int i = 0; i < kGridPairs; i += kLanes) {
@@ -122,14 +124,15 @@ void apply_change_kernel(const ChromaLine& change, const Plane& change_energy, c
   }
 }
 
-void average_lines_kernel(const ChromaLine& above, const ChromaLine& here, const ChromaLine& below,
-                          const Plane& stillness, ChromaLine& out) {
+void average_lines_kernel(const GridChroma& above, const GridChroma& here, const GridChroma& below,
+                          const GridPlane& stillness, GridChroma& out) {
   for (int i = 0; i < kGridPairs; i += kLanes) {
     const Vector share = hn::NegMulAdd(splat(0.5), hn::Load(d, stillness.data() + i), splat(0.5));
     store(blend(load(here, i), blend(load(above, i), load(below, i), splat(0.5)), share), out, i);
   }
 }
 
+}  // namespace
 }  // namespace backporch::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -156,13 +159,13 @@ constexpr double kPhaseTolerance = 0.03;
 
 LineComb::LineComb() : narrow_taps_(design_low_pass(9, kNarrowHz / kPairRateHz, 30)) {}
 
-void LineComb::notch(const ChromaLine& band, ChromaLine& chroma) const {
-  filter(band.u, narrow_taps_, chroma.u);
-  filter(band.v, narrow_taps_, chroma.v);
+void LineComb::notch(const GridChroma& band, GridChroma& chroma) const {
+  filter_plane(band.u, narrow_taps_, chroma.u);
+  filter_plane(band.v, narrow_taps_, chroma.v);
 }
 
-void LineComb::separate(const ChromaLine& above, const ChromaLine& band, const ChromaLine& below,
-                        float noise_v, ChromaLine& chroma) {
+void LineComb::separate(const GridChroma& above, const GridChroma& band, const GridChroma& below,
+                        float noise_v, GridChroma& chroma) {
   HWY_DYNAMIC_DISPATCH(comb_lines_kernel)
   (above, band, below, kAlikeV * kAlikeV + 16 * noise_v * noise_v, first_energy_, second_energy_, combed_);
   notch(combed_, chroma);
@@ -172,8 +175,8 @@ void LineComb::separate(const ChromaLine& above, const ChromaLine& band, const C
 FrameComb::FrameComb(const Standard& standard)
     : pal_(standard.colour.coding == ColourCoding::pal), rows_(2 * standard.raster.picture_height) {}
 
-void FrameComb::refine(int row, std::uint64_t field, const Subcarrier& carrier, const ChromaLine& band,
-                       const Plane& low_luma, ChromaLine& chroma, Plane& stillness) {
+void FrameComb::refine(int row, std::uint64_t field, const Subcarrier& carrier, const GridChroma& band,
+                       const GridPlane& low_luma, GridChroma& chroma, GridPlane& stillness) {
   Row& older = rows_[2 * row + field / 2 % 2];
   const Row& newer = rows_[2 * row + (field / 2 + 1) % 2];
   const Row& opposite = pal_ ? older : newer;
@@ -198,8 +201,8 @@ void FrameComb::refine(int row, std::uint64_t field, const Subcarrier& carrier, 
   older.field = field;
 }
 
-void average_lines(const ChromaLine& above, const ChromaLine& here, const ChromaLine& below,
-                   const Plane& stillness, ChromaLine& out) {
+void average_lines(const GridChroma& above, const GridChroma& here, const GridChroma& below,
+                   const GridPlane& stillness, GridChroma& out) {
   HWY_DYNAMIC_DISPATCH(average_lines_kernel)(above, here, below, stillness, out);
 }
 

@@ -16,18 +16,18 @@ class LineComb {
   LineComb();
 
   /// Along the line alone.
-  void notch(const ChromaLine& band, ChromaLine& chroma) const;
+  void notch(const GridChroma& band, GridChroma& chroma) const;
 
   /// `above` and `below` are the nearest lines with the opposite subcarrier phase. The comb leans to
   /// whichever is more like this one, and passes the full chroma bandwidth only where it finds little luma.
-  void separate(const ChromaLine& above, const ChromaLine& band, const ChromaLine& below, float noise_v,
-                ChromaLine& chroma);
+  void separate(const GridChroma& above, const GridChroma& band, const GridChroma& below, float noise_v,
+                GridChroma& chroma);
 
  private:
   std::vector<float> narrow_taps_;
-  ChromaLine combed_;
-  Plane first_energy_;
-  Plane second_energy_;
+  GridChroma combed_;
+  GridPlane first_energy_;
+  GridPlane second_energy_;
 };
 
 /// Parts them exactly where the picture is still, from the last two frames. The subcarrier is opposite in one
@@ -38,12 +38,12 @@ class FrameComb {
 
   /// Takes each row of each frame, and moves `chroma` from the line comb's answer to its own by `stillness`,
   /// from 0 to 1.
-  void refine(int row, std::uint64_t field, const Subcarrier& carrier, const ChromaLine& band,
-              const Plane& low_luma, ChromaLine& chroma, Plane& stillness);
+  void refine(int row, std::uint64_t field, const Subcarrier& carrier, const GridChroma& band,
+              const GridPlane& low_luma, GridChroma& chroma, GridPlane& stillness);
 
   struct Row {
-    ChromaLine band;
-    Plane low_luma;
+    GridChroma band;
+    GridPlane low_luma;
     Subcarrier carrier;
     std::optional<std::uint64_t> field;
   };
@@ -51,14 +51,14 @@ class FrameComb {
  private:
   bool pal_;
   std::vector<Row> rows_;  ///< Two for each row of the picture.
-  ChromaLine change_;
-  Plane change_energy_;
-  Plane motion_energy_;
+  GridChroma change_;
+  GridPlane change_energy_;
+  GridPlane motion_energy_;
 };
 
 /// PAL's delay line, centred: out = here + (1 - stillness) (above + below - 2 here) / 4. It turns errors of
 /// phase into a slight loss of saturation.
-void average_lines(const ChromaLine& above, const ChromaLine& here, const ChromaLine& below,
-                   const Plane& stillness, ChromaLine& out);
+void average_lines(const GridChroma& above, const GridChroma& here, const GridChroma& below,
+                   const GridPlane& stillness, GridChroma& out);
 
 }  // namespace backporch

@@ -71,10 +71,10 @@ class ColourDecoder::State {
     SecamLine secam_kind = SecamLine::red;
     float chroma_gain = 1;
     float noise_v = 0;
-    PixelLine pixels;   ///< Composite, and later luma.
-    ChromaLine band;    ///< Chroma, and the luma around it.
-    ChromaLine chroma;  ///< For SECAM, only the line's own component.
-    Plane stillness;
+    GridPixels pixels;  ///< Composite, and later luma.
+    GridChroma band;    ///< Chroma, and the luma around it.
+    GridChroma chroma;  ///< For SECAM, only the line's own component.
+    GridPlane stillness;
   };
 
   static constexpr int kLines = 5;
@@ -185,8 +185,8 @@ class ColourDecoder::State {
 
   /// The component that a line lacks is the mean of the lines on either side.
   void interleave_secam(const Line& above, const Line& here, const Line& below) {
-    const auto own = here.secam_kind == SecamLine::red ? &ChromaLine::v : &ChromaLine::u;
-    const auto other = here.secam_kind == SecamLine::red ? &ChromaLine::u : &ChromaLine::v;
+    const auto own = here.secam_kind == SecamLine::red ? &GridChroma::v : &GridChroma::u;
+    const auto other = here.secam_kind == SecamLine::red ? &GridChroma::u : &GridChroma::v;
     chroma_.*own = here.chroma.*own;
     chroma_.*other = above.chroma.*other;
     move_towards(below.chroma.*other, 0.5F, chroma_.*other);
@@ -211,8 +211,8 @@ class ColourDecoder::State {
   std::array<Line, kLines> lines_;
   int newest_ = 0;
   alignas(64) std::array<float, kGridSamples> volts_{};
-  Plane low_luma_;
-  ChromaLine chroma_;
+  GridPlane low_luma_;
+  GridChroma chroma_;
 };
 
 ColourDecoder::ColourDecoder(const DecoderSettings& settings) : state_(std::make_unique<State>(settings)) {}

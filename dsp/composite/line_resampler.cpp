@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "dsp/simd/filter_design.hpp"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/composite/line_resampler.cpp"
 #include <hwy/foreach_target.h>
@@ -33,6 +31,8 @@ struct Polyphase {
 
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
+namespace {
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 /// The products for the next `Outputs` outputs. Each level of the tree adds neighbouring lanes, so that when
@@ -74,6 +74,7 @@ void resample_kernel(const Polyphase& filter, float blanking, float gain, float*
   resample_with<0>(filter, blanking, gain, out, count);
 }
 
+}  // namespace
 }  // namespace backporch::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -82,6 +83,14 @@ namespace backporch {
 namespace {
 
 HWY_EXPORT(resample_kernel);
+
+/// The window is Kaiser's for 50 dB, with a hyperbolic cosine for his Bessel function: as good, and quick
+/// enough for thousands of taps.
+float windowed_sinc(double time, double cutoff, double half_length) {
+  const double angle = kTwoPi * cutoff * time;
+  const double window = std::cosh(4.1 * std::sqrt(1 - square(time / half_length)));
+  return static_cast<float>(angle == 0 ? window : window * std::sin(angle) / angle);
+}
 
 std::size_t taps_for(double rate_hz, double grid_hz) {
   // At these rates the subcarrier is close to its own image, and needs a steeper filter.
@@ -96,11 +105,13 @@ LineResampler::LineResampler(const Raster& raster, double rate_hz, int samples_p
   const double grid_hz = samples_per_line * raster.line_rate_hz.value();
   length_ = taps_for(rate_hz, grid_hz);
   taps_.resize(kPhases * length_);
-  const std::vector<float> prototype =
-      design_low_pass(kPhases * length_ + 1, 0.5 * std::min(1.0, grid_hz / rate_hz) / kPhases, 50);
+  const double cutoff = 0.5 * std::min(1.0, grid_hz / rate_hz);
+  const double half = static_cast<double>(length_) / 2;
   for (std::size_t phase = 0; phase < kPhases; ++phase) {
     const std::span taps = std::span(taps_).subspan(phase * length_, length_);
-    for (std::size_t k = 0; k < length_; ++k) taps[k] = prototype[(k + 1) * kPhases - phase];
+    for (std::size_t k = 0; k < length_; ++k)
+      taps[k] = windowed_sinc(static_cast<double>(k + 1) - static_cast<double>(phase) / kPhases - half,
+                              cutoff, half);
     // Exactly unit gain at DC, or a large offset would leave a pattern.
     const double sum = std::accumulate(taps.begin(), taps.end(), 0.0);
     for (float& tap : taps) tap = static_cast<float>(tap / sum);

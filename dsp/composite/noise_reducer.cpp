@@ -11,6 +11,8 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
+namespace {
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Tag = hn::ScalableTag<float>;
@@ -18,12 +20,12 @@ using Vector = hn::Vec<Tag>;
 constexpr Tag d;
 constexpr int kLanes = hn::MaxLanes(d);
 
-HWY_INLINE Vector load(const Plane& plane, int i) { return hn::LoadU(d, plane.data() + i); }
+HWY_INLINE Vector load(const GridPlane& plane, int i) { return hn::LoadU(d, plane.data() + i); }
 HWY_INLINE Vector blend(Vector from, Vector to, Vector share) {
   return hn::MulAdd(share, hn::Sub(to, from), from);
 }
 
-void luma_change_kernel(const PixelLine& now, const PixelLine& before, Plane& change) {
+void luma_change_kernel(const GridPixels& now, const GridPixels& before, GridPlane& change) {
   for (int i = 0; i < kGridPairs; i += kLanes) {
     const Vector even = hn::Sub(load(now.even, i), load(before.even, i));
     const Vector odd = hn::Sub(load(now.odd, i), load(before.odd, i));
@@ -31,15 +33,15 @@ void luma_change_kernel(const PixelLine& now, const PixelLine& before, Plane& ch
   }
 }
 
-HWY_INLINE void recurse(Plane& mean, Plane& now, Vector share, int i) {
+HWY_INLINE void recurse(GridPlane& mean, GridPlane& now, Vector share, int i) {
   const Vector result = blend(load(mean, i), load(now, i), share);
   hn::Store(result, d, mean.data() + i);
   hn::Store(result, d, now.data() + i);
 }
 
 /// The new frame's share rises from `least`, for a change of three standard deviations, to all of it at five.
-void average_frames_kernel(const Plane& change, float deviation, float least, NoiseReducer::Row& mean,
-                           PixelLine& luma, ChromaLine& chroma) {
+void average_frames_kernel(const GridPlane& change, float deviation, float least, NoiseReducer::Row& mean,
+                           GridPixels& luma, GridChroma& chroma) {
   for (int i = 0; i < kGridPairs; i += kLanes) {
     const Vector motion =
         hn::MulSub(hn::Abs(load(change, i)), hn::Set(d, 0.5F / deviation), hn::Set(d, 1.5F));
@@ -51,6 +53,7 @@ void average_frames_kernel(const Plane& change, float deviation, float least, No
   }
 }
 
+}  // namespace
 }  // namespace backporch::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -78,7 +81,7 @@ NoiseReducer::NoiseReducer(const Raster& raster)
       rows_(raster.picture_height),
       history_(raster.picture_height) {}
 
-void NoiseReducer::reduce(int row, std::uint64_t field, float noise_v, PixelLine& luma, ChromaLine& chroma) {
+void NoiseReducer::reduce(int row, std::uint64_t field, float noise_v, GridPixels& luma, GridChroma& chroma) {
   if (noise_v <= kVisibleNoiseV) return;
   soften(row == last_row_ + 2, std::min((noise_v - kVisibleNoiseV) / (kHeavyNoiseV - kVisibleNoiseV), 1.0F),
          luma, chroma);
@@ -89,19 +92,19 @@ void NoiseReducer::reduce(int row, std::uint64_t field, float noise_v, PixelLine
   const float least =
       std::max(1 / static_cast<float>(history.frames), std::pow(kVisibleNoiseV / noise_v, 1.7F));
   HWY_DYNAMIC_DISPATCH(luma_change_kernel)(luma, rows_[row].luma, input_);
-  filter(input_, motion_taps_, output_);
+  filter_plane(input_, motion_taps_, output_);
   HWY_DYNAMIC_DISPATCH(average_frames_kernel)
   (output_, kNoiseInMotion * noise_v, least, rows_[row], luma, chroma);
 }
 
-void NoiseReducer::soften(bool follows_last_row, float amount, PixelLine& luma, ChromaLine& chroma) {
+void NoiseReducer::soften(bool follows_last_row, float amount, GridPixels& luma, GridChroma& chroma) {
   input_ = luma.even;
   move_towards(luma.odd, 0.5F, input_);
-  filter(input_, luma_taps_, output_);
+  filter_plane(input_, luma_taps_, output_);
   move_towards(output_, amount, luma.even, -0.25F);
   move_towards(output_, amount, luma.odd, 0.25F);
-  for (const auto component : {&ChromaLine::u, &ChromaLine::v}) {
-    filter(chroma.*component, chroma_taps_, output_);
+  for (const auto component : {&GridChroma::u, &GridChroma::v}) {
+    filter_plane(chroma.*component, chroma_taps_, output_);
     move_towards(output_, amount, chroma.*component);
     if (follows_last_row) move_towards(last_chroma_.*component, 0.6F * amount, chroma.*component);
   }

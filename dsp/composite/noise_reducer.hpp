@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "dsp/composite/plane.hpp"
+#include "dsp/composite/decoder_grid.hpp"
 
 namespace backporch {
 
@@ -15,11 +15,11 @@ class NoiseReducer {
   explicit NoiseReducer(const Raster& raster);
 
   /// Takes each row of each field, in order.
-  void reduce(int row, std::uint64_t field, float noise_v, PixelLine& luma, ChromaLine& chroma);
+  void reduce(int row, std::uint64_t field, float noise_v, GridPixels& luma, GridChroma& chroma);
 
   struct Row {
-    PixelLine luma;
-    ChromaLine chroma;
+    GridPixels luma;
+    GridChroma chroma;
   };
 
  private:
@@ -28,7 +28,7 @@ class NoiseReducer {
     int frames = 0;
   };
 
-  void soften(bool follows_last_row, float amount, PixelLine& luma, ChromaLine& chroma);
+  void soften(bool follows_last_row, float amount, GridPixels& luma, GridChroma& chroma);
 
   std::vector<float> luma_taps_;
   std::vector<float> chroma_taps_;
@@ -36,9 +36,9 @@ class NoiseReducer {
   std::vector<Row> rows_;
   std::vector<History> history_;
   int last_row_ = 0;
-  ChromaLine last_chroma_;
-  Plane input_;
-  Plane output_;
+  GridChroma last_chroma_;
+  GridPlane input_;
+  GridPlane output_;
 };
 
 }  // namespace backporch

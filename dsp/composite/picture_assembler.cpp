@@ -13,6 +13,8 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
+namespace {
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Tag = hn::ScalableTag<float>;
@@ -21,14 +23,14 @@ constexpr int kLanes = hn::MaxLanes(d);
 constexpr int kPicturePairs = kPictureWidth / 2;
 
 /// Codes 0 and 255 are kept for timing (ITU-R BT.601-5).
-HWY_INLINE auto codes(const Plane& plane, int pair, float gain, float offset) {
+HWY_INLINE auto codes(const GridPlane& plane, int pair, float gain, float offset) {
   const auto value =
       hn::MulAdd(hn::LoadU(d, plane.data() + kFirstPicturePair + pair), hn::Set(d, gain), hn::Set(d, offset));
   return hn::NearestInt(hn::Min(hn::Max(value, hn::Set(d, 1)), hn::Set(d, 254)));
 }
 
 // In both, the last vector overlaps the one before it.
-void pack_luma_kernel(const PixelLine& luma, float gain, float offset, std::uint8_t* out) {
+void pack_luma_kernel(const GridPixels& luma, float gain, float offset, std::uint8_t* out) {
   const hn::Rebind<std::uint16_t, Tag> pairs;
   for (int i = 0; i < kPicturePairs; i += kLanes) {
     const int at = std::min(i, kPicturePairs - kLanes);
@@ -40,7 +42,7 @@ void pack_luma_kernel(const PixelLine& luma, float gain, float offset, std::uint
   }
 }
 
-void pack_chroma_kernel(const Plane& chroma, float gain, std::uint8_t* out) {
+void pack_chroma_kernel(const GridPlane& chroma, float gain, std::uint8_t* out) {
   const hn::Rebind<std::uint8_t, Tag> bytes;
   for (int i = 0; i < kPicturePairs; i += kLanes) {
     const int at = std::min(i, kPicturePairs - kLanes);
@@ -58,6 +60,7 @@ void average_kernel(const std::uint8_t* first, const std::uint8_t* second, std::
   }
 }
 
+}  // namespace
 }  // namespace backporch::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -81,8 +84,8 @@ PictureAssembler::PictureAssembler(const Standard& standard, bool fill_blanking)
   for (int row = 0; row < picture_.height(); ++row) blank(row);
 }
 
-PictureAssembler::Completed PictureAssembler::put(const RowPlace& place, const PixelLine& luma,
-                                                  const ChromaLine& chroma, float chroma_gain) {
+PictureAssembler::Completed PictureAssembler::put(const RowPlace& place, const GridPixels& luma,
+                                                  const GridChroma& chroma, float chroma_gain) {
   // Lost samples can end a field early.
   Completed completed = Completed::nothing;
   if (field_.rows > 0 && place.field != field_.last.field) completed = complete();
@@ -99,7 +102,7 @@ PictureAssembler::Completed PictureAssembler::put(const RowPlace& place, const P
   return place.row + 2 >= picture_.height() ? complete() : completed;
 }
 
-void PictureAssembler::draw(int row, const PixelLine& luma, const ChromaLine& chroma, float chroma_gain) {
+void PictureAssembler::draw(int row, const GridPixels& luma, const GridChroma& chroma, float chroma_gain) {
   const Levels& levels = standard_->levels;
   const double per_volt = 1 / (levels.white_v - levels.black_v);
   const double luma_gain = (Picture::kWhite - Picture::kBlack) * per_volt;

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "dsp/composite/decoder.hpp"
-#include "dsp/composite/plane.hpp"
+#include "dsp/composite/decoder_grid.hpp"
 
 namespace backporch {
 
@@ -24,7 +24,7 @@ class PictureAssembler {
   PictureAssembler(const Standard& standard, bool fill_blanking);
 
   /// Takes each line that has a row. A `chroma_gain` of 0 means that there is no colour.
-  Completed put(const RowPlace& place, const PixelLine& luma, const ChromaLine& chroma, float chroma_gain);
+  Completed put(const RowPlace& place, const GridPixels& luma, const GridChroma& chroma, float chroma_gain);
 
   /// Makes a picture of whatever has come, if there has been none.
   Completed flush();
@@ -40,7 +40,7 @@ class PictureAssembler {
     int colour_rows = 0;
   };
 
-  void draw(int row, const PixelLine& luma, const ChromaLine& chroma, float chroma_gain);
+  void draw(int row, const GridPixels& luma, const GridChroma& chroma, float chroma_gain);
   void blank(int row);
   Completed complete();
   void double_lines(int parity, bool interlaced);

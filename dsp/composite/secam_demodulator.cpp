@@ -12,10 +12,12 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
+namespace {
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 /// out = (radians turned since the sample before - rest) * gain.
-void discriminate_kernel(const ChromaLine& in, float rest, float gain, Plane& out) {
+void discriminate_kernel(const GridChroma& in, float rest, float gain, GridPlane& out) {
   const hn::ScalableTag<float> d;
   for (std::size_t i = 0; i < kGridPairs; i += hn::Lanes(d)) {
     const auto u = hn::Load(d, in.u.data() + i);
@@ -34,6 +36,7 @@ void discriminate_kernel(const ChromaLine& in, float rest, float gain, Plane& ou
   }
 }
 
+}  // namespace
 }  // namespace backporch::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -74,7 +77,7 @@ std::vector<float> design_causal(int length, Response response) {
   }));
 }
 
-void filter_causal(const Plane& in, std::span<const float> taps, Plane& out, int first) {
+void filter_causal(const GridPlane& in, std::span<const float> taps, GridPlane& out, int first) {
   const std::size_t count = kGridPairs - first;
   convolve({in.data() + first + kTapsAhead + 1 - taps.size(), count + taps.size() - 1}, taps,
            {out.data() + first, count});
@@ -133,12 +136,12 @@ SecamDemodulator::SecamDemodulator()
       bell_(design_causal(kBellTaps, bell)),
       de_emphasis_(design_causal(kDeEmphasisTaps, de_emphasis)) {}
 
-void SecamDemodulator::trap(const ChromaLine& band, ChromaLine& subcarrier) const {
-  filter(band.u, trap_, subcarrier.u);
-  filter(band.v, trap_, subcarrier.v);
+void SecamDemodulator::trap(const GridChroma& band, GridChroma& subcarrier) const {
+  filter_plane(band.u, trap_, subcarrier.u);
+  filter_plane(band.v, trap_, subcarrier.v);
 }
 
-void SecamDemodulator::demodulate(const ChromaLine& band, SecamLine kind, Plane& difference) {
+void SecamDemodulator::demodulate(const GridChroma& band, SecamLine kind, GridPlane& difference) {
   constexpr int kFirstBellPair = 16;
   filter_causal(band.u, bell_, belled_.u, kFirstBellPair);
   filter_causal(band.v, bell_, belled_.v, kFirstBellPair);

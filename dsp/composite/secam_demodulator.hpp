@@ -39,17 +39,17 @@ class SecamDemodulator {
   SecamDemodulator();
 
   /// The part of the band that is taken out of the luma.
-  void trap(const ChromaLine& band, ChromaLine& subcarrier) const;
+  void trap(const GridChroma& band, GridChroma& subcarrier) const;
 
   /// The line's colour difference in volts: V if it is red and U if it is blue.
-  void demodulate(const ChromaLine& band, SecamLine kind, Plane& difference);
+  void demodulate(const GridChroma& band, SecamLine kind, GridPlane& difference);
 
  private:
   std::vector<float> trap_;
   std::vector<float> bell_;
   std::vector<float> de_emphasis_;
-  ChromaLine belled_;
-  Plane deviation_;
+  GridChroma belled_;
+  GridPlane deviation_;
 };
 
 }  // namespace backporch

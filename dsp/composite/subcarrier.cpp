@@ -11,6 +11,8 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
+namespace {
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Tag = hn::ScalableTag<float>;
@@ -52,7 +54,7 @@ HWY_INLINE Rotor start_rotor(const Subcarrier& carrier, double size) {
   return {turned({hn::Load(d, cos), hn::Load(d, sin)}, first), Complex(pixel), Complex(turn)};
 }
 
-void mix_kernel(const PixelLine& in, const Subcarrier& carrier, PixelLine& u, PixelLine& v) {
+void mix_kernel(const GridPixels& in, const Subcarrier& carrier, GridPixels& u, GridPixels& v) {
   Rotor rotor = start_rotor(carrier, 2);
   const Vector sign = hn::Set(d, static_cast<float>(-carrier.v_sign));
   for (int i = 0; i < kGridPairs; i += kLanes, rotor.even = turned(rotor.even, rotor.to_next)) {
@@ -67,7 +69,7 @@ void mix_kernel(const PixelLine& in, const Subcarrier& carrier, PixelLine& u, Pi
 }
 
 /// A symmetric filter at the pixel rate, worked out at the even pixels only.
-void decimate_kernel(const PixelLine& in, const float* HWY_RESTRICT taps, float* HWY_RESTRICT out) {
+void decimate_kernel(const GridPixels& in, const float* HWY_RESTRICT taps, float* HWY_RESTRICT out) {
   constexpr int kReach = ChromaMixer::kLowPassTaps / 2;
   for (int i = 0; i < kGridPairs; i += kLanes) {
     const float* even = in.even.data() + i;
@@ -104,8 +106,8 @@ HWY_INLINE void subtract_at(float* pixels, const Phasors& carrier, Vector u, Vec
   hn::Store(hn::MulAdd(v, carrier.sin, hn::NegMulAdd(u, carrier.cos, hn::Load(d, pixels))), d, pixels);
 }
 
-void subtract_kernel(const ChromaLine& chroma, const Subcarrier& carrier, const float* taps,
-                     PixelLine& line) {
+void subtract_kernel(const GridChroma& chroma, const Subcarrier& carrier, const float* taps,
+                     GridPixels& line) {
   Rotor rotor = start_rotor(carrier, 1);
   const Vector sign = hn::Set(d, static_cast<float>(carrier.v_sign));
   for (int i = 0; i < kGridPairs; i += kLanes, rotor.even = turned(rotor.even, rotor.to_next)) {
@@ -117,6 +119,7 @@ void subtract_kernel(const ChromaLine& chroma, const Subcarrier& carrier, const 
   }
 }
 
+}  // namespace
 }  // namespace backporch::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -157,17 +160,17 @@ std::vector<float> design_midpoint() {
 ChromaMixer::ChromaMixer(double subcarrier_hz)
     : low_pass_(design_band(subcarrier_hz)), midpoint_(design_midpoint()) {}
 
-void ChromaMixer::demodulate(const PixelLine& composite, const Subcarrier& carrier, ChromaLine& band) {
+void ChromaMixer::demodulate(const GridPixels& composite, const Subcarrier& carrier, GridChroma& band) {
   HWY_DYNAMIC_DISPATCH(mix_kernel)(composite, carrier, mixed_u_, mixed_v_);
   low_pass(mixed_u_, band.u);
   low_pass(mixed_v_, band.v);
 }
 
-void ChromaMixer::low_pass(const PixelLine& composite, Plane& out) const {
+void ChromaMixer::low_pass(const GridPixels& composite, GridPlane& out) const {
   HWY_DYNAMIC_DISPATCH(decimate_kernel)(composite, low_pass_.data(), out.data());
 }
 
-void ChromaMixer::subtract(const ChromaLine& chroma, const Subcarrier& carrier, PixelLine& line) const {
+void ChromaMixer::subtract(const GridChroma& chroma, const Subcarrier& carrier, GridPixels& line) const {
   HWY_DYNAMIC_DISPATCH(subtract_kernel)(chroma, carrier, midpoint_.data(), line);
 }
 

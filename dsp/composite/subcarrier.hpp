@@ -4,7 +4,7 @@
 #include <complex>
 #include <vector>
 
-#include "dsp/composite/plane.hpp"
+#include "dsp/composite/decoder_grid.hpp"
 #include "dsp/simd/aligned.hpp"
 
 namespace backporch {
@@ -25,19 +25,19 @@ class ChromaMixer {
   explicit ChromaMixer(double subcarrier_hz);
 
   /// All that lies within about 2 MHz of the subcarrier, be it chroma or luma.
-  void demodulate(const PixelLine& composite, const Subcarrier& carrier, ChromaLine& band);
+  void demodulate(const GridPixels& composite, const Subcarrier& carrier, GridChroma& band);
 
   /// Luma below the chroma band.
-  void low_pass(const PixelLine& composite, Plane& out) const;
+  void low_pass(const GridPixels& composite, GridPlane& out) const;
 
   /// Turns composite into luma.
-  void subtract(const ChromaLine& chroma, const Subcarrier& carrier, PixelLine& line) const;
+  void subtract(const GridChroma& chroma, const Subcarrier& carrier, GridPixels& line) const;
 
  private:
   std::vector<float> low_pass_;
   std::vector<float> midpoint_;
-  PixelLine mixed_u_;
-  PixelLine mixed_v_;
+  GridPixels mixed_u_;
+  GridPixels mixed_v_;
 };
 
 /// The size and phase of one frequency under a Hann window on the grid.

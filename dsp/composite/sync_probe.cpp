@@ -9,6 +9,8 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
+namespace {
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 void copy_finite_kernel(const float* in, float* out, std::size_t count) {
@@ -39,6 +41,7 @@ float window_mean_kernel(const float* in, std::size_t count, float first, float 
   return in[0] + hn::GetLane(hn::SumOfLanes(d, sum)) / hn::GetLane(hn::SumOfLanes(d, total));
 }
 
+}  // namespace
 }  // namespace backporch::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -23,7 +23,7 @@ void WhiteLimiter::take(const LineView& line, int row, std::span<const float, kG
     field_ = line.field;
     peaks_ = {};
   }
-  if (row / 2 % 16 != 8 || !line.locked || !line.numbered) return;
+  if (row / 2 % 17 != 8 || !line.locked || !line.numbered) return;
   float peak = 0;
   for (int first = 0; first < kPictureWidth; first += kRun) {
     const std::span run = volts.subspan(2 * kFirstPicturePair + first, kRun);

@@ -2,8 +2,8 @@
 
 #include <array>
 
+#include "dsp/composite/decoder_grid.hpp"
 #include "dsp/composite/line_view.hpp"
-#include "dsp/composite/plane.hpp"
 
 namespace backporch {
 

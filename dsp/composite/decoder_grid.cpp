@@ -1,12 +1,14 @@
-#include "dsp/composite/plane.hpp"
+#include "dsp/composite/decoder_grid.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "dsp/composite/plane.cpp"
+#define HWY_TARGET_INCLUDE "dsp/composite/decoder_grid.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
+namespace {
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 void move_towards_kernel(const float* target, float share, float* plane, float offset) {
@@ -21,7 +23,7 @@ void move_towards_kernel(const float* target, float share, float* plane, float o
   }
 }
 
-void split_kernel(const float* volts, PixelLine& line) {
+void split_kernel(const float* volts, GridPixels& line) {
   const hn::ScalableTag<float> d;
   const auto absurd = hn::Set(d, 100);
   for (std::size_t i = 0; i < kGridPairs; i += hn::Lanes(d)) {
@@ -32,6 +34,7 @@ void split_kernel(const float* volts, PixelLine& line) {
   }
 }
 
+}  // namespace
 }  // namespace backporch::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -44,11 +47,11 @@ HWY_EXPORT(split_kernel);
 
 }  // namespace
 
-void move_towards(const Plane& target, float share, Plane& plane, float offset) {
+void move_towards(const GridPlane& target, float share, GridPlane& plane, float offset) {
   HWY_DYNAMIC_DISPATCH(move_towards_kernel)(target.data(), share, plane.data(), offset);
 }
 
-void split_pixels(std::span<const float, kGridSamples> volts, PixelLine& line) {
+void split_pixels(std::span<const float, kGridSamples> volts, GridPixels& line) {
   HWY_DYNAMIC_DISPATCH(split_kernel)(volts.data(), line);
 }
 

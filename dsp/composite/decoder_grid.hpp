@@ -24,7 +24,7 @@ constexpr double grid_index(const Raster& raster, double time_us) {
 }
 
 /// One value for each pair of pixels, between zeros for filters to run into.
-class Plane {
+class GridPlane {
  public:
   static constexpr int kPadding = 32;
 
@@ -36,25 +36,25 @@ class Plane {
 };
 
 /// Composite or luma, in volts.
-struct PixelLine {
-  Plane even;
-  Plane odd;
+struct GridPixels {
+  GridPlane even;
+  GridPlane odd;
 };
 
 /// Colour differences at the even pixels, in volts.
-struct ChromaLine {
-  Plane u;
-  Plane v;
+struct GridChroma {
+  GridPlane u;
+  GridPlane v;
 };
 
 /// plane += share · (target − plane), with `target` read `offset` of a sample later.
-void move_towards(const Plane& target, float share, Plane& plane, float offset = 0);
+void move_towards(const GridPlane& target, float share, GridPlane& plane, float offset = 0);
 
 /// Parts even from odd pixels. Values that no video could have, NaN among them, become 0 V.
-void split_pixels(std::span<const float, kGridSamples> volts, PixelLine& line);
+void split_pixels(std::span<const float, kGridSamples> volts, GridPixels& line);
 
 /// A linear-phase filter with no delay. `in` and `out` must differ.
-inline void filter(const Plane& in, std::span<const float> taps, Plane& out) {
+inline void filter_plane(const GridPlane& in, std::span<const float> taps, GridPlane& out) {
   convolve({in.data() - taps.size() / 2, kGridPairs + taps.size() - 1}, taps, {out.data(), kGridPairs});
 }
 
