@@ -40,7 +40,8 @@ void TrackDecoder::open_codec() {
   codec->pkt_timebase = track.time_base;
   codec->max_pixels = kMaxSourcePixels;
   if (contents_->image) {
-    codec->err_recognition |= AV_EF_EXPLODE;  // Half a photograph is better refused than sent.
+    // Only JPEG's decoder passes off half a file as a picture. Others, made strict, refuse good files.
+    if (id == AV_CODEC_ID_MJPEG) codec->err_recognition |= AV_EF_EXPLODE;
   } else if (half_ == Half::pictures && !track.cover_art && !contents_->animation) {
     codec->thread_count =
         static_cast<int>(std::clamp(std::thread::hardware_concurrency(), 1U, kMaxDecoderThreads));
