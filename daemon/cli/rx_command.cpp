@@ -60,6 +60,9 @@ void add_rx_command(Command& root) {
              "A .png, .wav, .mkv, .mp4 or .y4m file; display:, alsa:NAME, v4l2:DEVICE or null:", rx.outputs)
       .option("--comb", "KIND", "notch, 2d (default) or 3d",
               [&rx](const std::string& name) { rx.comb = parse_comb(name); })
+      .toggle("--chroma-agc", "Set the saturation by the burst, as a television does (on)",
+              rx.automatic_chroma_gain)
+      .toggle("--fill-blanking", "Extend the picture over its black margins (on)", rx.fill_blanking)
       .toggle("--cancel-ghosts", "Remove echoes (on)", rx.cancel_ghosts)
       .flag("--equalise", "Remove the chroma gain and delay error that the test lines show", rx.equalise)
       .flag("--measure", "Read the test lines too, after any ghosts are cancelled", given->measure)

@@ -27,7 +27,8 @@ ReceiveChain::ReceiveChain(const Reception& reception, double start_s, ReceiverP
       demodulator_(demodulator_for(reception)),
       reception_(with_video_rate(reception, demodulator_)),
       ghosts_(*reception.standard, reception_.video_rate_hz),
-      sync_({reception.standard, reception_.video_rate_hz}),
+      sync_({reception.standard, reception_.video_rate_hz,
+             reception.carrier && reception.carrier->modulation != Modulation::fm}),
       equaliser_(*reception.standard, reception_.video_rate_hz),
       video_(Demodulator::kMaxVideo),
       sound_(Demodulator::kMaxBlock),
@@ -48,7 +49,9 @@ ReceiveChain::ReceiveChain(const Reception& reception, double start_s, ReceiverP
 
 void ReceiveChain::set_comb(Comb comb) {
   comb_ = comb;
-  if (ports_.decode) decoder_.emplace(DecoderSettings{reception_.standard, reception_.video_rate_hz, comb});
+  if (ports_.decode)
+    decoder_.emplace(DecoderSettings{reception_.standard, reception_.video_rate_hz, comb,
+                                     ports_.automatic_chroma_gain, ports_.fill_blanking});
 }
 
 std::vector<std::string> ReceiveChain::missing() const {

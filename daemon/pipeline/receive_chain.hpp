@@ -17,6 +17,8 @@ struct ReceiverPorts {
   std::vector<ReceiverTap*> taps;
   std::vector<std::unique_ptr<Outlet>> outlets;
   bool decode = true;
+  bool automatic_chroma_gain = true;
+  bool fill_blanking = true;
   std::atomic<Comb> comb = Comb::two_d;
   std::atomic<bool> cancel_ghosts = true;
   std::atomic<bool> equalise = false;

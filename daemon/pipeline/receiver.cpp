@@ -56,6 +56,8 @@ class Receiver::Pipeline {
         values_(2 * ReceiveChain::kMaxBlock) {
     ports.taps = std::move(extras.taps);
     ports.decode = extras.decode;
+    ports.automatic_chroma_gain = settings.automatic_chroma_gain;
+    ports.fill_blanking = settings.fill_blanking;
     update(settings);
     add_outlets(extras.outputs);
     worker_.emplace(
