@@ -1,0 +1,43 @@
+# A project of its own, for Clang. Each target compiles only the sources that it names; see fuzz.hpp.
+cmake_minimum_required(VERSION 3.22)
+project(backporch_fuzz LANGUAGES CXX)
+
+get_filename_component(root ../.. ABSOLUTE)
+set(CMAKE_CXX_STANDARD 20)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+include_directories(${root})
+add_compile_definitions(HWY_COMPILE_ONLY_STATIC _GLIBCXX_ASSERTIONS)
+add_compile_options(-O1 -g1 -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
+add_link_options(-fsanitize=fuzzer,address,undefined)
+
+# The words after "// KEY:" in a target's file.
+function(read_list file key result)
+  file(STRINGS ${file} lines REGEX "^// ${key}:")
+  string(REGEX REPLACE "// ${key}: *" "" words "${lines}")
+  string(REPLACE " " ";" words "${words}")
+  set(${result} ${words} PARENT_SCOPE)
+endfunction()
+
+file(GLOB files CONFIGURE_DEPENDS *_fuzz.cpp)
+foreach(file IN LISTS files)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  get_filename_component(name ${file} NAME_WE)
+  read_list(${file} Libraries libraries)
+  read_list(${file} Sources patterns)
+  list(TRANSFORM patterns PREPEND ${root}/)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  add_executable(${name} ${file})
+  target_link_libraries(${name} PRIVATE fmt::fmt hwy::hwy ${libraries})
+
+  # Each source is compiled once, however many targets name it.
+  foreach(source IN LISTS sources ITEMS ${CMAKE_CURRENT_SOURCE_DIR}/entry.cpp)
+    file(RELATIVE_PATH part ${root} ${source})
+    string(MAKE_C_IDENTIFIER ${part} part)
+    if(NOT TARGET ${part})
+      add_library(${part} OBJECT ${source})
+      target_link_libraries(${part} PRIVATE fmt::fmt hwy::hwy)
+    endif()
+    target_link_libraries(${name} PRIVATE ${part})
+  endforeach()
+endforeach()
