@@ -4,11 +4,11 @@
 
 #include "dsp/rf/receive_kernels.hpp"
 #include "dsp/simd/filter_design.hpp"
+#include "dsp/simd/frequency_modulation.hpp"
 
 namespace backporch {
 namespace {
 
-constexpr double kCarrierV = 0.2;
 constexpr double kSoundSwingV = 0.06;
 constexpr double kBestCentreV = 0.3;  // Midway between sync and the peaks of saturated yellow.
 
@@ -33,6 +33,7 @@ std::optional<Fir> make_channel_filter(const DemodulatorSettings& settings) {
 
 FmDetector::FmDetector(const DemodulatorSettings& settings, std::size_t most)
     : raster_(&settings.standard->raster),
+      rate_hz_(settings.rate_hz),
       emphasis_(settings.carrier.fm.emphasis),
       volts_per_cycle_(settings.rate_hz / settings.carrier.fm.deviation_hz),
       channel_filter_(make_channel_filter(settings)),
@@ -47,7 +48,7 @@ FmDetector::FmDetector(const DemodulatorSettings& settings, std::size_t most)
     unfolder_.emplace(settings.rate_hz, (levels.sync_v - centre_v) / volts_per_cycle_,
                       -centre_v / volts_per_cycle_);
   }
-  centre_hz_ = (centre_v - kCarrierV) * settings.carrier.fm.deviation_hz;
+  centre_hz_ = (centre_v - fm_carrier_v(levels)) * settings.carrier.fm.deviation_hz;
 }
 
 void FmDetector::process(std::span<Complex> iq) {
@@ -62,10 +63,11 @@ void FmDetector::process(std::span<Complex> iq) {
 }
 
 std::complex<double> FmDetector::correction(double hz) const {
-  if (!emphasis_) return 1;
+  // A phase difference is the frequency averaged over one sample. A folded signal never was a real one.
+  const double droop = hz == 0 || unfolder_ ? 1 : integrator_correction(hz / rate_hz_);
+  if (!emphasis_) return 1 / droop;
   const bool l625 = raster_->lines == 625;
-  return from_db(l625 ? 11 : 10) * std::complex(1.0, hz / (l625 ? 1.565e6 : 875e3)) /
-         std::complex(1.0, hz / (l625 ? 313e3 : 187.1e3));
+  return from_db(l625 ? 11 : 10) * std::complex(1.0, hz / (l625 ? 1.565e6 : 875e3)) / std::complex(1.0, hz / (l625 ? 313e3 : 187.1e3)) / droop;
 }
 
 }  // namespace backporch

@@ -8,6 +8,9 @@
 
 namespace backporch {
 
+/// The video level at which FM is at its carrier frequency.
+constexpr double fm_carrier_v(const Levels& levels) { return (levels.sync_v + levels.white_v) / 2; }
+
 /// The channel filter and discriminator for FM video.
 class FmDetector {
  public:
@@ -21,11 +24,12 @@ class FmDetector {
   /// In place: the frequency, as real volts, replaces the signal.
   void process(std::span<Complex> iq);
 
-  /// What is left for the video filter to do at one frequency: de-emphasis.
+  /// What is left for the video filter to do at one frequency: de-emphasis, and a little lift.
   std::complex<double> correction(double hz) const;
 
  private:
   const Raster* raster_;
+  double rate_hz_;
   bool emphasis_;
   double volts_per_cycle_;
   double centre_hz_ = 0;

@@ -13,7 +13,6 @@ namespace backporch {
 namespace {
 
 constexpr double kTrialS = 20e-3;
-constexpr double kCarrierV = 0.2;
 constexpr double kLeastDeviationHz = 0.3e6;
 constexpr double kSatelliteDeviationHz = 16e6;
 
@@ -100,7 +99,7 @@ std::optional<RfRecognition> read_sync(std::span<const Complex> iq, double rate_
   const double hz_per_unit = wide.deviation_hz / FmDetector(guess, 0).correction(0).real();
   const double slow_hz_per_v = sync.size() * hz_per_unit / -standard->levels.sync_v;
   if (slow_hz_per_v < kLeastDeviationHz / 4) return std::nullopt;
-  const double shift_hz = sync.blanking() * hz_per_unit + kCarrierV * slow_hz_per_v;
+  const double shift_hz = sync.blanking() * hz_per_unit + fm_carrier_v(standard->levels) * slow_hz_per_v;
   Carrier carrier{
       Modulation::fm, std::remainder(centre_hz + (mirrored ? -shift_hz : shift_hz), rate_hz), mirrored, {}};
   carrier.fm.emphasis = sync.lag() < 0.08;

@@ -11,6 +11,7 @@ constexpr double kLastWindowS = 40e-3;
 
 constexpr double kMostImage =
     0.15;  // No radio is worse; a larger figure means two stations mirror each other.
+constexpr double kSoundSwingHz = 100e3;
 constexpr std::size_t kCircleStride = 13;
 
 }  // namespace
@@ -61,17 +62,17 @@ double IqCorrector::picture_share(double distance_hz) const {
 
 void IqCorrector::fit_by_averages(double carrier_hz) {
   const std::complex<double> mean = sums_.plain.sum / sums_.count;
-  const bool in_chroma = std::abs(std::abs(carrier_hz) - standard_->subcarrier_hz()) < 4 / window_s_;
-  const bool on_sound = std::abs(carrier_hz + standard_->rf.sound_offset_hz) < 100e3;
-  dc_ = std::abs(mean) > picture_share(carrier_hz) * level_ && !in_chroma && !on_sound ? mean : 0;
+  const bool sound_at_zero = std::abs(carrier_hz + standard_->rf.sound_offset_hz) < kSoundSwingHz;
+  const bool chroma_at_zero = std::abs(std::abs(carrier_hz) - standard_->subcarrier_hz()) < 4 / window_s_;
+  const bool own_tone = sound_at_zero || chroma_at_zero;
+  dc_ = std::abs(mean) > picture_share(carrier_hz) * level_ && !own_tone ? mean : 0;
 
-  // x² averages to nothing unless each frequency is echoed at its negative.
+  // x² averages to nothing unless some frequency is matched by its negative.
   const double power = square(level_) - std::norm(dc_);
   const std::complex<double> image = (sums_.plain.squares / sums_.count - dc_ * dc_) / (2 * power);
-  const bool facing_sound = std::abs(2 * carrier_hz + standard_->rf.sound_offset_hz) < 100e3 ||
-                            std::abs(carrier_hz + standard_->rf.sound_offset_hz) < 100e3;
+  const bool facing_sound = std::abs(2 * carrier_hz + standard_->rf.sound_offset_hz) < kSoundSwingHz;
   const bool plausible = std::abs(image) > picture_share(2 * carrier_hz) && std::abs(image) < kMostImage;
-  image_ = plausible && !facing_sound ? image : 0;
+  image_ = plausible && !own_tone && !facing_sound ? image : 0;
 }
 
 void IqCorrector::add_circle_points(std::span<const Complex> iq, double weight) {

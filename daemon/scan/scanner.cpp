@@ -1,0 +1,108 @@
+#include "daemon/scan/scanner.hpp"
+
+#include <algorithm>
+
+#include "dsp/composite/decoder.hpp"
+#include "dsp/composite/sync_separator.hpp"
+#include "dsp/rf/demodulator.hpp"
+#include "dsp/rf/fit.hpp"
+#include "dsp/rf/recognition.hpp"
+#include "io/signal/open.hpp"
+
+namespace backporch {
+namespace {
+
+constexpr double kSettlingS = 0.02;  // For the radio's synthesiser and gain control.
+constexpr double kLookS = 0.045;
+constexpr double kPictureS = 0.12;
+constexpr std::size_t kBlock = Demodulator::kMaxBlock;
+
+/// How far from its channel a station may be. FM transmitters are not exact, nor is their centre.
+double tolerance_hz(Modulation modulation) { return modulation == Modulation::fm ? 5e6 : 0.6e6; }
+
+/// The whole look is taken before any of it is worked on, so that a slow processor loses no samples.
+std::vector<std::byte> record(SignalSource& source, double seconds) {
+  const std::size_t sample_bytes = source.info().format.sample_bytes();
+  std::vector<std::byte> bytes(static_cast<std::size_t>(seconds * source.info().rate_hz) * sample_bytes);
+  std::span<std::byte> room = bytes;
+  while (!room.empty()) {
+    const Transfer transfer = source.read(room);
+    room = room.subspan(transfer.samples * sample_bytes);
+    if (transfer.status == Transfer::Status::ended) break;
+  }
+  bytes.resize(bytes.size() - room.size());
+  return bytes;
+}
+
+std::vector<Complex> unpack(const SampleFormat& format, std::span<const std::byte> bytes, std::size_t first,
+                            std::size_t most) {
+  const std::size_t size = format.sample_bytes();
+  bytes = bytes.subspan(std::min(first * size, bytes.size()));
+  std::vector<Complex> iq(std::min(most, bytes.size() / size));
+  unpack_samples(format, bytes.first(iq.size() * size), interleaved(std::span(iq)));
+  return iq;
+}
+
+/// Keeps the latest locked picture in a StationSighting.
+class Viewer : public LineSink {
+ public:
+  Viewer(StationSighting& sighting, double rate_hz) : sighting_(sighting), decoder_({sighting.standard, rate_hz}) {}
+
+  void take(const LineView& line) override {
+    if (decoder_.decode(line) == ColourDecoder::Completed::nothing || !line.locked) return;
+    sighting_.picture = decoder_.picture();
+    sighting_.colour = decoder_.colour();
+  }
+
+ private:
+  StationSighting& sighting_;
+  ColourDecoder decoder_;
+};
+
+}  // namespace
+
+std::optional<StationSighting> watch_channel(SignalOptions radio, const Channel& channel) {
+  radio.frequency_hz = channel.vision_hz;
+  radio.offset_hz = radio.offset_hz.value_or(
+      choose_offset_hz(*channel.standard, channel.modulation, {}, radio.rate_hz.value_or(kDefaultRateHz), true));
+  std::unique_ptr<SignalSource> source = open_signal_source(radio);
+  const SignalInfo info = source->info();
+  const std::vector<std::byte> bytes = record(*source, kSettlingS + kPictureS);
+  source.reset();
+
+  const auto samples_in = [&](double seconds) { return static_cast<std::size_t>(seconds * info.rate_hz); };
+  const double centre_hz = info.centre_hz.value_or(channel.vision_hz - *radio.offset_hz);
+  const auto found = recognise_rf(unpack(info.format, bytes, samples_in(kSettlingS), samples_in(kLookS)),
+                                  info.rate_hz, {.offset_hz = channel.vision_hz - centre_hz});
+  if (!found) return std::nullopt;
+  StationSighting sighting{channel, found->standard, found->carrier.modulation, centre_hz + found->carrier.offset_hz,
+                    found->level_db};
+  if (std::abs(sighting.frequency_hz - channel.vision_hz) > tolerance_hz(sighting.modulation)) return std::nullopt;
+
+  Demodulator demodulator({found->standard, info.rate_hz, found->carrier});
+  SyncSeparator separator({found->standard, demodulator.video_rate_hz(), sighting.modulation != Modulation::fm});
+  Viewer viewer(sighting, demodulator.video_rate_hz());
+  std::vector<float> video(Demodulator::kMaxVideo);
+  std::vector<float> sound(kBlock);
+  for (std::size_t at = samples_in(kSettlingS); at < samples_in(kSettlingS + kPictureS); at += kBlock) {
+    const std::size_t made = demodulator.process(unpack(info.format, bytes, at, kBlock), video, sound).video;
+    separator.process(std::span(video).first(made), viewer);
+  }
+  sighting.sound = demodulator.status().sound_present;
+  sighting.level_db = demodulator.status().level_db;
+  return sighting;
+}
+
+void add_sighting(std::vector<StationSighting>& sightings, StationSighting sighting) {
+  const auto error_hz = [](const StationSighting& seen) { return std::abs(seen.frequency_hz - seen.channel.vision_hz); };
+  const auto same = std::ranges::find_if(sightings, [&](const StationSighting& seen) {
+    return std::abs(seen.frequency_hz - sighting.frequency_hz) < tolerance_hz(sighting.modulation) / 2;
+  });
+  if (same == sightings.end()) {
+    sightings.push_back(std::move(sighting));
+  } else if (error_hz(sighting) < error_hz(*same)) {
+    *same = std::move(sighting);
+  }
+}
+
+}  // namespace backporch
