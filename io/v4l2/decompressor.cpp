@@ -5,26 +5,15 @@
 #include <algorithm>
 
 #include "dsp/error.hpp"
-
-extern "C" {
-#include <libavcodec/avcodec.h>
-}
+#include "io/media/ffmpeg.hpp"
 
 namespace backporch::v4l2 {
 namespace {
 
-struct Free {
-  void operator()(AVCodecContext* codec) const { avcodec_free_context(&codec); }
-  void operator()(AVPacket* packet) const { av_packet_free(&packet); }
-  void operator()(AVFrame* frame) const { av_frame_free(&frame); }
-  void operator()(v4lconvert_data* converter) const { v4lconvert_destroy(converter); }
-};
-
 /// libavcodec, because libv4l rejects some 4:2:2 JPEGs, and would go through RGB.
 class JpegDecompressor : public Decompressor {
  public:
-  JpegDecompressor() : codec_(avcodec_alloc_context3(avcodec_find_decoder(AV_CODEC_ID_MJPEG))) {
-    if (!codec_ || !packet_ || !picture_) throw std::bad_alloc();
+  JpegDecompressor() : codec_(ffmpeg::own(avcodec_alloc_context3(avcodec_find_decoder(AV_CODEC_ID_MJPEG)))) {
     codec_->err_recognition = AV_EF_EXPLODE;
     // Cameras' harmless oddities would be reported for every frame.
     codec_->log_level_offset = AV_LOG_TRACE;
@@ -51,15 +40,15 @@ class JpegDecompressor : public Decompressor {
   }
 
  private:
-  std::unique_ptr<AVCodecContext, Free> codec_;
-  std::unique_ptr<AVPacket, Free> packet_{av_packet_alloc()};
-  std::unique_ptr<AVFrame, Free> picture_{av_frame_alloc()};
+  ffmpeg::Owned<AVCodecContext> codec_;
+  ffmpeg::Owned<AVPacket> packet_ = ffmpeg::own(av_packet_alloc());
+  ffmpeg::Owned<AVFrame> picture_ = ffmpeg::own(av_frame_alloc());
 };
 
 class LibV4lDecompressor : public Decompressor {
  public:
   LibV4lDecompressor(int fd, const Format& format)
-      : converter_(v4lconvert_create(fd)),
+      : converter_(v4lconvert_create(fd), v4lconvert_destroy),
         rgb_(3 * static_cast<std::size_t>(format.width) * format.height + AV_INPUT_BUFFER_PADDING_SIZE) {
     if (!converter_) throw std::bad_alloc();
     from_.fmt.pix = {.width = static_cast<unsigned>(format.width),
@@ -86,7 +75,7 @@ class LibV4lDecompressor : public Decompressor {
   }
 
  private:
-  std::unique_ptr<v4lconvert_data, Free> converter_;
+  std::unique_ptr<v4lconvert_data, void (*)(v4lconvert_data*)> converter_;
   v4l2_format from_{.type = V4L2_BUF_TYPE_VIDEO_CAPTURE};
   v4l2_format to_{};
   std::vector<std::uint8_t> rgb_;

@@ -6,15 +6,12 @@
 
 #include "dsp/error.hpp"
 #include "dsp/names.hpp"
+#include "io/media/ffmpeg.hpp"
 #include "io/media/scan_converter.hpp"
 #include "io/v4l2/discovery.hpp"
 #include "io/v4l2/request.hpp"
 #include "io/v4l2/stream.hpp"
 #include "io/v4l2/v4l2.hpp"
-
-extern "C" {
-#include <libswscale/swscale.h>
-}
 
 namespace backporch {
 namespace v4l2 {
@@ -109,7 +106,7 @@ class VideoOutput : public ProgrammeSink {
   Format format_;
   Stream stream_;
   std::vector<unsigned> free_;
-  std::unique_ptr<SwsContext, void (*)(SwsContext*)> scaler_{nullptr, sws_freeContext};
+  ffmpeg::Owned<SwsContext> scaler_;
   bool started_ = false;
 };
 
