@@ -82,14 +82,15 @@ void print_document(const Sweep& sweep, std::span<const std::string> thumbnails)
   auto stations = nlohmann::ordered_json::array();
   for (const StationSighting& seen : sweep.sightings) {
     const std::string& thumbnail = thumbnails[stations.size()];
-    stations.push_back({{"channel", seen.channel.name},
-                        {"frequency_hz", std::round(seen.frequency_hz)},
-                        {"system", seen.standard->name},
-                        {"modulation", to_string(seen.modulation)},
-                        {"level_db", std::round(10 * seen.level_db) / 10},
-                        {"colour", seen.colour},
-                        {"sound", seen.sound},
-                        {"thumbnail", thumbnail.empty() ? nlohmann::ordered_json() : nlohmann::ordered_json(thumbnail)}});
+    stations.push_back(
+        {{"channel", seen.channel.name},
+         {"frequency_hz", std::round(seen.frequency_hz)},
+         {"system", seen.standard->name},
+         {"modulation", to_string(seen.modulation)},
+         {"level_db", std::round(10 * seen.level_db) / 10},
+         {"colour", seen.colour},
+         {"sound", seen.sound},
+         {"thumbnail", thumbnail.empty() ? nlohmann::ordered_json() : nlohmann::ordered_json(thumbnail)}});
   }
   print_json({{"channels_scanned", sweep.tried - sweep.skipped.size()},
               {"channels_skipped", sweep.skipped},
@@ -117,17 +118,23 @@ ExitStatus scan(const Arguments& given) {
   Sweep sweep;
   auto work = std::async(std::launch::async, [&] { sweep_channels(given.radio, channels, sweep); });
   watch([&] { return work.wait_for(std::chrono::seconds(0)) != std::future_status::ready; },
-        [&] { return fmt::format("{} of {} channels, {} found", sweep.tried.load(), channels.size(), sweep.found.load()); });
+        [&] {
+          return fmt::format("{} of {} channels, {} found", sweep.tried.load(), channels.size(),
+                             sweep.found.load());
+        });
   work.get();
-  if (!sweep.skipped.empty()) log::warning("The radio does not reach {}.", fmt::format("{}", fmt::join(sweep.skipped, ", ")));
+  if (!sweep.skipped.empty())
+    log::warning("The radio does not reach {}.", fmt::format("{}", fmt::join(sweep.skipped, ", ")));
 
   std::vector<std::string> thumbnails;
   thumbnails.reserve(sweep.sightings.size());
-  for (const StationSighting& sighting : sweep.sightings) thumbnails.push_back(save_thumbnail(sighting, given.thumbnails));
+  for (const StationSighting& sighting : sweep.sightings)
+    thumbnails.push_back(save_thumbnail(sighting, given.thumbnails));
   if (given.json) print_document(sweep, thumbnails);
   if (sweep.sightings.empty()) {
-    throw NoSignalError(fmt::format("No station was found on {} channels", sweep.tried - sweep.skipped.size()),
-                        "Check the aerial, or try another --plan or more --gain");
+    throw NoSignalError(
+        fmt::format("No station was found on {} channels", sweep.tried - sweep.skipped.size()),
+        "Check the aerial, or try another --plan or more --gain");
   }
   if (!given.json) print_table(sweep, thumbnails);
   return ExitStatus::done;

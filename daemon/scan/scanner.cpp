@@ -46,7 +46,8 @@ std::vector<Complex> unpack(const SampleFormat& format, std::span<const std::byt
 /// Keeps the latest locked picture in a StationSighting.
 class Viewer : public LineSink {
  public:
-  Viewer(StationSighting& sighting, double rate_hz) : sighting_(sighting), decoder_({sighting.standard, rate_hz}) {}
+  Viewer(StationSighting& sighting, double rate_hz)
+      : sighting_(sighting), decoder_({sighting.standard, rate_hz}) {}
 
   void take(const LineView& line) override {
     if (decoder_.decode(line) == ColourDecoder::Completed::nothing || !line.locked) return;
@@ -63,8 +64,8 @@ class Viewer : public LineSink {
 
 std::optional<StationSighting> watch_channel(SignalOptions radio, const Channel& channel) {
   radio.frequency_hz = channel.vision_hz;
-  radio.offset_hz = radio.offset_hz.value_or(
-      choose_offset_hz(*channel.standard, channel.modulation, {}, radio.rate_hz.value_or(kDefaultRateHz), true));
+  radio.offset_hz = radio.offset_hz.value_or(choose_offset_hz(*channel.standard, channel.modulation, {},
+                                                              radio.rate_hz.value_or(kDefaultRateHz), true));
   std::unique_ptr<SignalSource> source = open_signal_source(radio);
   const SignalInfo info = source->info();
   const std::vector<std::byte> bytes = record(*source, kSettlingS + kPictureS);
@@ -75,12 +76,14 @@ std::optional<StationSighting> watch_channel(SignalOptions radio, const Channel&
   const auto found = recognise_rf(unpack(info.format, bytes, samples_in(kSettlingS), samples_in(kLookS)),
                                   info.rate_hz, {.offset_hz = channel.vision_hz - centre_hz});
   if (!found) return std::nullopt;
-  StationSighting sighting{channel, found->standard, found->carrier.modulation, centre_hz + found->carrier.offset_hz,
-                    found->level_db};
-  if (std::abs(sighting.frequency_hz - channel.vision_hz) > tolerance_hz(sighting.modulation)) return std::nullopt;
+  StationSighting sighting{channel, found->standard, found->carrier.modulation,
+                           centre_hz + found->carrier.offset_hz, found->level_db};
+  if (std::abs(sighting.frequency_hz - channel.vision_hz) > tolerance_hz(sighting.modulation))
+    return std::nullopt;
 
   Demodulator demodulator({found->standard, info.rate_hz, found->carrier});
-  SyncSeparator separator({found->standard, demodulator.video_rate_hz(), sighting.modulation != Modulation::fm});
+  SyncSeparator separator(
+      {found->standard, demodulator.video_rate_hz(), sighting.modulation != Modulation::fm});
   Viewer viewer(sighting, demodulator.video_rate_hz());
   std::vector<float> video(Demodulator::kMaxVideo);
   std::vector<float> sound(kBlock);
@@ -94,7 +97,9 @@ std::optional<StationSighting> watch_channel(SignalOptions radio, const Channel&
 }
 
 void add_sighting(std::vector<StationSighting>& sightings, StationSighting sighting) {
-  const auto error_hz = [](const StationSighting& seen) { return std::abs(seen.frequency_hz - seen.channel.vision_hz); };
+  const auto error_hz = [](const StationSighting& seen) {
+    return std::abs(seen.frequency_hz - seen.channel.vision_hz);
+  };
   const auto same = std::ranges::find_if(sightings, [&](const StationSighting& seen) {
     return std::abs(seen.frequency_hz - sighting.frequency_hz) < tolerance_hz(sighting.modulation) / 2;
   });

@@ -14,7 +14,7 @@ constexpr double kLeastDelayS = 1.3e-6;
 constexpr double kLeastTapDelayS = 0.7e-6;
 constexpr double kClusterReachS = 0.9e-6;
 constexpr double kMostClusteredS = 10e-6;
-constexpr double kBlurS = 0.6e-6;  // Hides the ringing of a sharp band edge from the search.
+constexpr double kBlurS = 0.9e-6;  // Hides the ringing of band edges and chroma filters from the search.
 
 constexpr double kFaintestNew = 0.025;
 constexpr double kFaintestKept = 0.01;

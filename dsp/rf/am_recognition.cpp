@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::size_t kMostCandidates = 12;
 constexpr double kTrialS = 8e-3;
-constexpr double kPatientTrialS = 40e-3;  // For a weak signal, whose colour shows only on average.
+constexpr double kLongTrialS = 42e-3;  // A weak signal's colour shows only on average.
 constexpr double kSoundHalfWidthHz = 60e3;
 
 /// Peaks that could be vision carriers. Of the strong ones, that nearest the hint or the middle comes first.
@@ -109,19 +109,22 @@ class Station {
     // The narrowest system keeps every sound carrier out of the first look.
     bool mirrored = sideband_is_below();
     RfTrial trial = run(find_standard("ntsc-m"), mirrored, kTrialS);
-    if (!trial.composite) trial = run(find_standard("ntsc-m"), mirrored, kPatientTrialS);
+    if (!trial.composite) trial = run(find_standard("ntsc-m"), mirrored, kLongTrialS);
     if (!trial.composite) return std::nullopt;
     const bool positive = trial.composite->inverted;
     const Standard* standard = trial.composite->standard;
 
-    const std::optional<SoundCarrier> sound = find_sound(*standard, trial.composite->colour);
+    std::optional<SoundCarrier> sound = find_sound(*standard, trial.composite->colour);
     if (sound) mirrored = sound->mirrored;
     if (!hints_.standard || !sound) {
       const bool narrow = standard->raster.lines == 525 || (sound && sound->offset_hz < 5e6);
       const Standard& filter = find_standard(narrow ? "ntsc-m" : "pal-b");
       std::optional<CompositeRecognition> coloured = find_colour(filter, mirrored);
       if (!coloured && !sound && (coloured = find_colour(filter, !mirrored))) mirrored = !mirrored;
-      if (coloured) standard = coloured->standard;
+      if (coloured) {
+        standard = coloured->standard;
+        sound = find_sound(*standard, true);
+      }
     }
     standard = hints_.standard ? hints_.standard : &choose_system(*standard, sound, positive);
     const Modulation modulation =
@@ -139,11 +142,8 @@ class Station {
 
   std::optional<CompositeRecognition> find_colour(const Standard& filter, bool mirrored) const {
     if (room_hz(mirrored) < 3.6e6) return std::nullopt;
-    for (const double seconds : {kTrialS, kPatientTrialS}) {
-      const RfTrial trial = run(filter, mirrored, seconds);
-      if (trial.composite && trial.composite->colour) return trial.composite;
-    }
-    return std::nullopt;
+    const RfTrial trial = run(filter, mirrored, kLongTrialS);
+    return trial.composite && trial.composite->colour ? trial.composite : std::nullopt;
   }
 
   /// From the carrier to the end of the sampled band.

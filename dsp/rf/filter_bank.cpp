@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 
-#include "dsp/liquid.hpp"
 #include "dsp/rf/receive_kernels.hpp"
 
 namespace backporch {
@@ -11,7 +10,7 @@ namespace {
 
 // Together these give edges 260 kHz wide and 65 dB deep, which fit between system M's picture and its sound.
 constexpr double kImpulseS = 16e-6;
-constexpr float kKaiserBeta = 6.3F;
+constexpr double kKaiserBeta = 6.3;
 
 constexpr double kNarrowRateHz = 480e3;
 constexpr double kNarrowCutoffHz = 120e3;
@@ -63,10 +62,11 @@ std::vector<float> BlockSpectrum::design(const std::function<double(double)>& ga
     gains[k] = static_cast<float>(gain(hz - lowest_hz < rate_hz_ ? hz : hz - rate_hz_));
   }
   Fft(size(), Fft::Direction::inverse)(gains.data(), impulse.data());
+  const double scale = 1 / (std::cyl_bessel_i(0, kKaiserBeta) * static_cast<double>(size()));
   for (std::size_t n = 0; n < size(); ++n) {
-    const std::size_t tap = (n + overlap_ / 2) % size();
-    impulse[n] *=
-        tap <= overlap_ ? liquid_kaiser(tap, overlap_ + 1, kKaiserBeta) / static_cast<float>(size()) : 0;
+    const double along = 2 * static_cast<double>(std::min(n, size() - n)) / static_cast<double>(overlap_);
+    const double kaiser = along <= 1 ? std::cyl_bessel_i(0, kKaiserBeta * std::sqrt(1 - square(along))) : 0;
+    impulse[n] *= static_cast<float>(scale * kaiser);
   }
   forward_(impulse.data(), gains.data());
   std::vector<float> real_gains;

@@ -10,7 +10,7 @@ namespace backporch {
 namespace {
 
 constexpr double kSoundSwingV = 0.06;
-constexpr double kBestCentreV = 0.3;  // Midway between sync and the peaks of saturated yellow.
+constexpr double kYellowBiasV = 0.12;  // Half the height of saturated yellow above white.
 
 /// Passes Carson's bandwidth, if the samples hold much more than that. The taps are spread out so that one
 /// real filter serves interleaved I and Q.
@@ -41,10 +41,10 @@ FmDetector::FmDetector(const DemodulatorSettings& settings, std::size_t most)
       cycles_(most) {
   if (emphasis_) return;
   const Levels& levels = settings.standard->levels;
-  double centre_v = std::min(kBestCentreV, levels.sync_v - kSoundSwingV + volts_per_cycle_ / 2);
-  const double least_centre_v = levels.white_v + kSoundSwingV - volts_per_cycle_ / 2;
-  if (centre_v < least_centre_v && volts_per_cycle_ > 0.9) {
-    centre_v = least_centre_v;
+  const double spare_v = (volts_per_cycle_ - (levels.white_v - levels.sync_v)) / 2 - kSoundSwingV;
+  double centre_v = fm_carrier_v(levels) + std::clamp(spare_v / 2, 0.0, kYellowBiasV);
+  if (spare_v < 0 && volts_per_cycle_ > 0.9) {
+    centre_v -= spare_v;
     unfolder_.emplace(settings.rate_hz, (levels.sync_v - centre_v) / volts_per_cycle_,
                       -centre_v / volts_per_cycle_);
   }
@@ -67,7 +67,8 @@ std::complex<double> FmDetector::correction(double hz) const {
   const double droop = hz == 0 || unfolder_ ? 1 : integrator_correction(hz / rate_hz_);
   if (!emphasis_) return 1 / droop;
   const bool l625 = raster_->lines == 625;
-  return from_db(l625 ? 11 : 10) * std::complex(1.0, hz / (l625 ? 1.565e6 : 875e3)) / std::complex(1.0, hz / (l625 ? 313e3 : 187.1e3)) / droop;
+  return from_db(l625 ? 11 : 10) * std::complex(1.0, hz / (l625 ? 1.565e6 : 875e3)) /
+         std::complex(1.0, hz / (l625 ? 313e3 : 187.1e3)) / droop;
 }
 
 }  // namespace backporch

@@ -10,6 +10,10 @@ namespace {
 
 constexpr double kSettlingS = 1.5e-3;  // Until DC and the carrier's phase are first known.
 
+// Values of envelope_unrest(): those of FM at 12 and 4 dB above the noise.
+constexpr double kFlatEnvelope = 0.03;
+constexpr double kRoughestFm = 0.13;
+
 /// The envelope's variance as a share of its square: near 0 for FM, and 0.21 for noise.
 double envelope_unrest(std::span<const Complex> iq) {
   const std::size_t stride = iq.size() / 4096 | 1U;
@@ -73,10 +77,13 @@ std::optional<RfRecognition> recognise_rf(std::span<const Complex> iq, double ra
   if (hints.modulation) return recognise_am(iq, rate_hz, hints);
 
   // A still FM picture has steady tones in it that could pass for AM carriers, so a flat envelope goes first.
-  const bool flat = envelope_unrest(iq) < 0.03;
-  const auto found = flat ? recognise_fm(iq, rate_hz, hints) : recognise_am(iq, rate_hz, hints);
-  if (found) return found;
-  return flat ? recognise_am(iq, rate_hz, hints) : recognise_fm(iq, rate_hz, hints);
+  const double unrest = envelope_unrest(iq);
+  if (unrest < kFlatEnvelope) {
+    const auto found = recognise_fm(iq, rate_hz, hints);
+    return found ? found : recognise_am(iq, rate_hz, hints);
+  }
+  const auto found = recognise_am(iq, rate_hz, hints);
+  return found || unrest > kRoughestFm ? found : recognise_fm(iq, rate_hz, hints);
 }
 
 }  // namespace backporch

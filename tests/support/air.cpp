@@ -17,11 +17,12 @@ Air Air::from_hacktv(const std::string& options, double rate_hz, double seconds)
   Air air(rate_hz, seconds);
   const Workspace folder;
   const std::size_t bytes = 4 * air.iq.size();
-  const Outcome outcome =
-      folder.run(fmt::format("hacktv -G 1 -s {:.0f} -o - {} | head -c {} > air.cs16", rate_hz, options, bytes));
+  const Outcome outcome = folder.run(
+      fmt::format("hacktv -G 1 -s {:.0f} -o - {} | head -c {} > air.cs16", rate_hz, options, bytes));
   const std::string samples = read_text(folder / "air.cs16");
   if (samples.size() != bytes) throw std::runtime_error("hacktv fell short: " + outcome.err);
-  unpack_samples({SampleType::s16, true, 32768}, std::as_bytes(std::span(samples)), interleaved(std::span(air.iq)));
+  unpack_samples({SampleType::s16, true, 32768}, std::as_bytes(std::span(samples)),
+                 interleaved(std::span(air.iq)));
   return air;
 }
 
@@ -80,7 +81,8 @@ Air& Air::lose(std::size_t first, std::size_t count) {
 namespace {
 
 double hann(std::size_t n, std::size_t size) {
-  return (1 - std::cos(kTwoPi * static_cast<double>(n) / static_cast<double>(size))) / static_cast<double>(size);
+  return (1 - std::cos(kTwoPi * static_cast<double>(n) / static_cast<double>(size))) /
+         static_cast<double>(size);
 }
 
 }  // namespace
@@ -89,7 +91,8 @@ std::complex<double> amplitude_at(std::span<const float> samples, double hz, dou
   const std::complex<double> step = std::polar(1.0, -kTwoPi * hz / rate_hz);
   std::complex<double> turn = hz == 0 ? 1 : 2;
   std::complex<double> sum;
-  for (std::size_t n = 0; n < samples.size(); ++n, turn *= step) sum += samples[n] * hann(n, samples.size()) * turn;
+  for (std::size_t n = 0; n < samples.size(); ++n, turn *= step)
+    sum += samples[n] * hann(n, samples.size()) * turn;
   return sum;
 }
 

@@ -13,7 +13,8 @@ constexpr double kCarrier = 0.5;
 constexpr double kDepth = 0.04;
 constexpr std::array kTonesHz{0.1e6, 0.2e6, 0.4e6, 0.7e6, 1.1e6, 2.3e6, 3.6e6, 4.4e6, 4.8e6};
 
-/// A carrier at 0 Hz whose envelope holds cosines at kTonesHz, with the lower sideband cut beyond `vestige_hz`.
+/// A carrier at 0 Hz whose envelope holds cosines at kTonesHz, with the lower sideband cut beyond
+/// `vestige_hz`.
 Air multitone(double rate_hz, double seconds, double vestige_hz = 0.75e6, double top_hz = 5e6) {
   Air air(rate_hz, seconds);
   const std::complex<double> phase = std::polar(1.0, 2.0);
@@ -31,7 +32,8 @@ void expect_flat(const Demodulated& got, double top_hz = 5e6, double polarity = 
   const double lag_s = std::arg(polarity * got.video_at(kTonesHz[0])) / (kTwoPi * kTonesHz[0]);
   for (const double hz : kTonesHz) {
     if (hz > top_hz) continue;
-    const std::complex<double> gain = polarity * got.video_at(hz) / kDepth * std::polar(1.0, -kTwoPi * hz * lag_s);
+    const std::complex<double> gain =
+        polarity * got.video_at(hz) / kDepth * std::polar(1.0, -kTwoPi * hz * lag_s);
     EXPECT_NEAR(to_db(std::abs(gain)), 0, 0.02) << hz;
     EXPECT_NEAR(std::arg(gain) / (kTwoPi * hz) * 1e9, 0, 1) << hz;
   }
@@ -61,19 +63,22 @@ TEST(Demodulator, TakesDoubleSidebandEitherWay) {
 }
 
 TEST(Demodulator, TakesAMirroredSpectrumAndPositiveModulation) {
-  expect_flat(Demodulated(multitone(16e6, 6e-3).shift(-2.1e6).mirror(), "pal-b", {.offset_hz = 2.1e6, .mirrored = true}));
+  expect_flat(Demodulated(multitone(16e6, 6e-3).shift(-2.1e6).mirror(), "pal-b",
+                          {.offset_hz = 2.1e6, .mirrored = true}));
   expect_flat(Demodulated(multitone(16e6, 6e-3), "secam-l", {}), 5e6, 1);
 }
 
 TEST(Demodulator, GivesWhatFitsAtALowRateAndSaysWhatIsMissing) {
-  const Demodulated got(multitone(2.4e6, 20e-3, 0.75e6, 1.5e6).shift(-0.43e6), "pal-b", {.offset_hz = -0.43e6});
+  const Demodulated got(multitone(2.4e6, 20e-3, 0.75e6, 1.5e6).shift(-0.43e6), "pal-b",
+                        {.offset_hz = -0.43e6});
   expect_flat(got, 1.2e6);
   const std::vector<std::string> missing = Demodulator({&find_standard("pal-b"), 2.4e6, {}}).missing();
   ASSERT_EQ(missing.size(), 2);
   EXPECT_NE(missing[0].find("colour"), std::string::npos);
-  EXPECT_EQ(missing[1],
-            "At 2.4 MS/s the sound of pal-b is outside the sampled band. It needs 12 MS/s, or 6.5 MS/s with the "
-            "carrier at -2.55 MHz.");
+  EXPECT_EQ(
+      missing[1],
+      "At 2.4 MS/s the sound of pal-b is outside the sampled band. It needs 12 MS/s, or 6.5 MS/s with the "
+      "carrier at -2.55 MHz.");
   EXPECT_TRUE(Demodulator({&find_standard("pal-b"), 12e6, {}}).missing().empty());
   EXPECT_TRUE(Demodulator({&find_standard("pal-b"), 6.5e6, {.offset_hz = -2.55e6}}).missing().empty());
   EXPECT_THROW(Demodulator({&find_standard("pal-b"), 8e6, {.offset_hz = 4.1e6}}), InputError);
@@ -177,7 +182,8 @@ Air fm_tone(double rate_hz, double hz, double volts, const FmVideo& fm) {
   const double gain = fm.emphasis ? from_db(10 * std::log10((1 + 10.21 * f2) / (1 + 0.4083 * f2)) - 11) : 1;
   Air air(rate_hz, 12e-3);
   for (std::size_t n = 0; n < air.iq.size(); ++n) {
-    const double phase = volts * gain * fm.deviation_hz / hz * std::sin(kTwoPi * hz * static_cast<double>(n) / rate_hz);
+    const double phase =
+        volts * gain * fm.deviation_hz / hz * std::sin(kTwoPi * hz * static_cast<double>(n) / rate_hz);
     air.iq[n] = std::polar(0.5F, static_cast<float>(phase));
   }
   return air;
@@ -187,7 +193,8 @@ TEST(Demodulator, GivesFmVideoInVolts) {
   for (const auto& [rate_hz, emphasis] : {std::pair(16e6, false), {20e6, true}, {40e6, true}}) {
     const FmVideo fm{4e6, emphasis};
     for (const double hz : {0.1e6, 1.5e6, 4.4e6}) {
-      const Demodulated got(fm_tone(rate_hz, hz, 0.2, fm).shift(1.234e6), "pal-b", {Modulation::fm, 1.234e6, false, fm});
+      const Demodulated got(fm_tone(rate_hz, hz, 0.2, fm).shift(1.234e6), "pal-b",
+                            {Modulation::fm, 1.234e6, false, fm});
       EXPECT_NEAR(to_db(std::abs(got.video_at(hz)) / 0.2), 0, 0.1) << rate_hz << ' ' << hz;
       EXPECT_TRUE(got.status.carrier_locked);
       EXPECT_NEAR(got.status.level_db, -6, 0.1);

@@ -16,7 +16,8 @@ constexpr std::size_t kLine = 1024;
 
 const Air& station(bool test_lines) {
   const auto make = [](const char* vits) {
-    return Air::from_hacktv(std::string("-m b --filter --noaudio ") + vits + " test:colourbars", kRateHz, kSeconds);
+    return Air::from_hacktv(std::string("-m b --filter --noaudio ") + vits + " test:colourbars", kRateHz,
+                            kSeconds);
   };
   if (test_lines) {
     static const Air air = make("--vits");
@@ -51,7 +52,8 @@ double response_at(const std::vector<float>& video, const std::vector<float>& cl
   AlignedVector<Complex> block(kSize), got(kSize), sent(kSize), cross(kSize), impulse(kSize);
   std::vector<float> power(kSize);
   std::vector<float> hann(kSize);
-  for (std::size_t n = 0; n < kSize; ++n) hann[n] = static_cast<float>(square(std::sin(kPi * static_cast<double>(n) / kSize)));
+  for (std::size_t n = 0; n < kSize; ++n)
+    hann[n] = static_cast<float>(square(std::sin(kPi * static_cast<double>(n) / kSize)));
   for (std::size_t at = video.size() - 630 * kLine; at + 2 * kSize < video.size(); at += kSize / 2) {
     for (const auto& [from, to] : {std::pair(&video, &got), {&clean, &sent}}) {
       for (std::size_t n = 0; n < kSize; ++n) block[n] = ((*from)[at + n + 1] - (*from)[at + n]) * hann[n];
@@ -68,12 +70,13 @@ double response_at(const std::vector<float>& video, const std::vector<float>& cl
   }
   Fft(kSize, Fft::Direction::inverse)(cross.data(), impulse.data());
   double energy = 0;
-  for (int n = -8; n <= 8; ++n) energy += std::norm(impulse[(std::lround(delay_us * 16) + n + kSize) % kSize]);
+  for (int n = -8; n <= 8; ++n)
+    energy += std::norm(impulse[(std::lround(delay_us * 16) + n + kSize) % kSize]);
   return std::sqrt(energy);
 }
 
-double cut_db(const std::vector<float>& before, const std::vector<float>& after, const std::vector<float>& clean,
-              double delay_us, double from_hz, double to_hz) {
+double cut_db(const std::vector<float>& before, const std::vector<float>& after,
+              const std::vector<float>& clean, double delay_us, double from_hz, double to_hz) {
   const auto echo = [&](const std::vector<float>& video) {
     return response_at(video, clean, delay_us, from_hz, to_hz) / response_at(video, clean, 0, from_hz, to_hz);
   };
@@ -85,7 +88,8 @@ double cut_db(const std::vector<float>& before, const std::vector<float>& after,
 TEST(Ghosts, AnEchoOfAnyPhaseIsCutByTwentyDecibels) {
   const std::vector<float> clean = detect(station(true));
   for (const double phase_deg : {0, 90, 180, 235}) {
-    const std::vector<float> before = detect(Air(station(true)).add_echo(3, std::polar(0.3, radians(phase_deg))));
+    const std::vector<float> before =
+        detect(Air(station(true)).add_echo(3, std::polar(0.3, radians(phase_deg))));
     const std::vector<float> after = cancel(before);
     EXPECT_GT(cut_db(before, after, clean, 3, 0, 2e6), 20) << phase_deg;
     EXPECT_GT(cut_db(before, after, clean, 3, 0, 5e6), 20) << phase_deg;
@@ -106,7 +110,8 @@ TEST(Ghosts, SyncAndBurstAreEnoughForSeveralEchoesInNoise) {
 
 TEST(Ghosts, WithoutAGhostNotOneSampleChanges) {
   for (const double noise_db : {-200, -30, -12}) {
-    const std::vector<float> video = detect(Air(station(true)).add_noise(Air::kHacktvPeak * from_db(noise_db)));
+    const std::vector<float> video =
+        detect(Air(station(true)).add_noise(Air::kHacktvPeak * from_db(noise_db)));
     EXPECT_TRUE(cancel(video) == video) << noise_db;
   }
 }
@@ -115,9 +120,10 @@ TEST(Ghosts, FaultsThatTheMeterReadsAreLeftAlone) {
   std::vector<float> volts = detect(station(true));
   volts.resize(volts.size() / 2);
   for (float& sample : volts) sample = (sample + 0.76F * Air::kHacktvPeak) / (0.8F * Air::kHacktvPeak);
-  for (const Distortion& fault : {Distortion{.chroma_gain_db = 12, .chroma_delay_ns = 500},
-                                  Distortion{.chroma_gain_db = -12, .chroma_delay_ns = -500},
-                                  Distortion{.chroma_gain_db = 3, .chroma_delay_ns = 100, .tilt_percent = 5}}) {
+  for (const Distortion& fault :
+       {Distortion{.chroma_gain_db = 12, .chroma_delay_ns = 500},
+        Distortion{.chroma_gain_db = -12, .chroma_delay_ns = -500},
+        Distortion{.chroma_gain_db = 3, .chroma_delay_ns = 100, .tilt_percent = 5}}) {
     std::vector<float> video = volts;
     Distorter distorter(find_standard("pal-b"), kRateHz);
     distorter.set(fault);

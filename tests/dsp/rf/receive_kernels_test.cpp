@@ -32,7 +32,8 @@ TEST(ReceiveKernels, MapIqMatchesPlainCode) {
     std::vector<Complex> out = in;
     IqMoments left = map_iq(map, out);
     for (std::size_t n = 0; n < count; ++n) {
-      EXPECT_LT(std::abs(out[n] - map.direct * in[n] - map.conjugate * std::conj(in[n]) - map.constant), 1e-6);
+      EXPECT_LT(std::abs(out[n] - map.direct * in[n] - map.conjugate * std::conj(in[n]) - map.constant),
+                1e-6);
       left.sum -= in[n];
       left.squares -= in[n] * in[n];
       left.power -= std::norm(in[n]);
@@ -43,12 +44,14 @@ TEST(ReceiveKernels, MapIqMatchesPlainCode) {
 
 TEST(ReceiveKernels, FoldSpectrumMatchesPlainCode) {
   at_odd_lengths([](std::size_t count) {
-    const auto bins = random_samples(count, 1), up = random_samples(count, 2), down = random_samples(count, 3);
+    const auto bins = random_samples(count, 1), up = random_samples(count, 2),
+               down = random_samples(count, 3);
     const Complex turn(0.6F, -0.8F);
     std::vector<Complex> out(count);
     fold_spectrum(&bins.front(), up.data(), &bins.back(), down.data(), turn, out);
     for (std::size_t k = 0; k < count; ++k) {
-      EXPECT_LT(std::abs(out[k] - up[k] * turn * bins[k] - down[k] * std::conj(turn * bins[count - 1 - k])), 1e-6);
+      EXPECT_LT(std::abs(out[k] - up[k] * turn * bins[k] - down[k] * std::conj(turn * bins[count - 1 - k])),
+                1e-6);
     }
   });
 }

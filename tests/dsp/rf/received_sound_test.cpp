@@ -12,7 +12,8 @@ constexpr double kSeconds = 0.2;
 /// A plain vision carrier, and a sound carrier modulated by a tone of this size before pre-emphasis.
 Air station(const char* system, double hz, double size) {
   const RfSystem& rf = find_standard(system).rf;
-  const double index = size * std::hypot(1, kTwoPi * hz * rf.sound_emphasis_us * 1e-6) * rf.sound_deviation_hz / hz;
+  const double index =
+      size * std::hypot(1, kTwoPi * hz * rf.sound_emphasis_us * 1e-6) * rf.sound_deviation_hz / hz;
   Air air(kRateHz, kSeconds);
   const auto period = static_cast<std::size_t>(std::lround(kRateHz / hz));
   for (std::size_t n = 0; n < air.iq.size(); ++n) {
@@ -36,7 +37,8 @@ TEST(ReceivedSound, IsFullScaleAtNominalDeviationAndClean) {
     EXPECT_TRUE(got.status.sound_present);
     EXPECT_NEAR(to_db(got.status.sound_level / 0.1), 0, 0.1);
     EXPECT_NEAR(got.status.level_db, -6.02, 0.3);
-    const double deviation_hz = 0.9 * std::hypot(1, kTwoPi * 400e-6 * rf.sound_emphasis_us) * rf.sound_deviation_hz;
+    const double deviation_hz =
+        0.9 * std::hypot(1, kTwoPi * 400e-6 * rf.sound_emphasis_us) * rf.sound_deviation_hz;
     EXPECT_NEAR(got.status.sound_deviation_hz, deviation_hz, 0.02 * deviation_hz);
   }
 }
@@ -45,13 +47,15 @@ TEST(ReceivedSound, IsFlatAfterDeEmphasis) {
   for (const char* system : {"pal-b", "ntsc-m"}) {
     for (const double hz : {100.0, 4000.0, 12500.0}) {
       const Demodulated got(station(system, hz, 0.1), system, {.offset_hz = kOffsetHz});
-      EXPECT_NEAR(to_db(std::abs(amplitude_at(got.late_sound(), hz, kSoundRateHz)) / 0.1), 0, 0.25) << system << hz;
+      EXPECT_NEAR(to_db(std::abs(amplitude_at(got.late_sound(), hz, kSoundRateHz)) / 0.1), 0, 0.25)
+          << system << hz;
     }
   }
 }
 
 TEST(ReceivedSound, HoldsOnWhileThePictureIsStillWatchable) {
-  const Demodulated got(station("pal-b", 1000, 0.5).add_noise(0.5 * from_db(-9)), "pal-b", {.offset_hz = kOffsetHz});
+  const Demodulated got(station("pal-b", 1000, 0.5).add_noise(0.5 * from_db(-9)), "pal-b",
+                        {.offset_hz = kOffsetHz});
   EXPECT_GT(sinad_db(got.late_sound(), 1000, kSoundRateHz), 20);
 }
 
