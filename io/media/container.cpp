@@ -56,8 +56,9 @@ bool is_animation_format(const AVFormatContext& format) {
 }
 
 /// Probing decodes pictures only to throw them away, and uncompressed ones have nothing to teach it.
-bool header_suffices(const AVFormatContext& format) {
-  if (is_image_format(format.iformat->name)) return true;
+bool header_suffices(const AVFormatContext& format, bool file) {
+  // In a stream, it is probing that starts the parser which finds where each image ends.
+  if (is_image_format(format.iformat->name)) return file;
   if ((format.ctx_flags & AVFMTCTX_NOHEADER) != 0) return false;
   return std::all_of(format.streams, format.streams + format.nb_streams, [](const AVStream* stream) {
     const AVCodecParameters& codec = *stream->codecpar;
@@ -173,7 +174,7 @@ void Container::open(const std::string& operand) {
 }
 
 void Container::survey() {
-  if (!header_suffices(*format_)) {
+  if (!header_suffices(*format_, !url_ && !pipe_)) {
     std::vector<ffmpeg::Options> limits(format_->nb_streams);
     std::vector<AVDictionary*> entries;
     for (ffmpeg::Options& options : limits) {

@@ -16,11 +16,17 @@ constexpr auto kPatience = std::chrono::milliseconds(100);
 constexpr std::size_t kEnoughPackets = 4;
 constexpr std::size_t kMaxQueuedBytes = 32 << 20;
 constexpr std::size_t kMaxQueuedPackets = 4096;
+constexpr double kMaxQueuedS = 12;  // Segmented streams send up to ten seconds of one half at a time.
 
 std::optional<double> time_of(const AVPacket& packet, const Track& track) {
   const std::int64_t stamp = packet.pts != AV_NOPTS_VALUE ? packet.pts : packet.dts;
   if (stamp == AV_NOPTS_VALUE) return std::nullopt;
   return static_cast<double>(stamp) * av_q2d(track.time_base);
+}
+
+double duration_of(const AVPacket& packet, const Track& track) {
+  return packet.duration > 0 ? static_cast<double>(packet.duration) * av_q2d(track.time_base)
+                             : track.frame_period_s;
 }
 
 /// A programme starts with its first picture that is shown; without pictures, with its sound.
@@ -113,9 +119,9 @@ class StreamPackets : public PacketSource {
 
   const Contents* contents() override {
     std::unique_lock lock(mutex_);
-    changed_.wait_for(lock, kPatience, [this] { return contents_ || ended_; });
-    if (!contents_ && failure_) std::rethrow_exception(failure_);
-    return contents_ ? &*contents_ : nullptr;
+    changed_.wait_for(lock, kPatience, [this] { return described_ || ended_; });
+    if (!described_ && failure_) std::rethrow_exception(failure_);
+    return described_ ? &contents_ : nullptr;
   }
 
   double origin_s() override {
@@ -138,6 +144,7 @@ class StreamPackets : public PacketSource {
       av_packet_move_ref(&packet, own.packets.front().get());
       own.packets.pop_front();
       own.bytes -= packet.size;
+      own.queued_s -= duration_of(packet, contents_.track(half));
       changed_.notify_all();
       return {ReadStatus::ok};
     }
@@ -154,11 +161,13 @@ class StreamPackets : public PacketSource {
     bool told_absent = false;  ///< Since the last packet of either half came.
     std::deque<Packet> packets;
     std::size_t bytes = 0;
+    double queued_s = 0;
     double latest_s = 0;
 
     bool hungry() const { return open && packets.size() < kEnoughPackets; }
     bool full() const {
-      return (bytes >= kMaxQueuedBytes && !hungry()) || packets.size() >= kMaxQueuedPackets;
+      return !hungry() &&
+             (bytes >= kMaxQueuedBytes || packets.size() >= kMaxQueuedPackets || queued_s >= kMaxQueuedS);
     }
   };
 
@@ -179,6 +188,7 @@ class StreamPackets : public PacketSource {
       const Contents& contents = container.contents();
       change([&] {
         contents_ = contents;
+        described_ = true;
         for (const Half half : {Half::pictures, Half::sound})
           lane(half).open &= static_cast<bool>(contents.track(half));
       });
@@ -215,13 +225,15 @@ class StreamPackets : public PacketSource {
     if (!own.open) return;
     own.latest_s = time_of(*packet, track).value_or(own.latest_s);
     own.bytes += packet->size;
+    own.queued_s += duration_of(*packet, track);
     own.packets.push_back(std::move(packet));
   }
 
   std::mutex mutex_;
   std::condition_variable changed_;
   std::array<Lane, 2> lanes_;
-  std::optional<Contents> contents_;
+  Contents contents_;
+  bool described_ = false;
   Origin origin_;
   std::exception_ptr failure_;
   bool ended_ = false;

@@ -1,5 +1,10 @@
 #include "io/media/picture_reader.hpp"
 
+#include <malloc.h>
+
+#include <mutex>
+#include <utility>
+
 #include "io/log.hpp"
 
 namespace backporch {
@@ -11,6 +16,19 @@ constexpr double kLongestRepeatS = 0.2;
 /// Less than this missing from the end is just how containers count.
 constexpr double kShortfallS = 0.5;
 
+/// FFmpeg allocates every packet afresh. Left to itself, glibc hands one the size of a picture back to the
+/// kernel, and faulting the next one in costs ten times as much as reading it.
+void keep_freed_pictures() {
+#ifdef __GLIBC__
+  constexpr int kLargestPacketBytes = 18 << 20;  // 4K at 4:2:2.
+  static std::once_flag once;
+  std::call_once(once, [] {
+    mallopt(M_MMAP_THRESHOLD, kLargestPacketBytes);
+    mallopt(M_TRIM_THRESHOLD, 2 * kLargestPacketBytes);
+  });
+#endif
+}
+
 double duration_of(const AVFrame& frame, const Track& track) {
 #if LIBAVUTIL_VERSION_MAJOR >= 58
   const double stated_s = static_cast<double>(frame.duration) * av_q2d(track.time_base);
@@ -21,10 +39,11 @@ double duration_of(const AVFrame& frame, const Track& track) {
   return track.frame_period_s > 0 ? track.frame_period_s : kUsualFramePeriodS;
 }
 
-/// Uncompressed pictures have only their container's word for it. Files labelled TB by FFmpeg are top first.
+/// Some codecs leave the field order to the container. FFmpeg labels top-first files either TT or TB.
 Scan declared_scan(const AVCodecParameters& parameters) {
-  if (parameters.codec_id != AV_CODEC_ID_RAWVIDEO && parameters.codec_id != AV_CODEC_ID_V210)
-    return Scan::progressive;
+  constexpr std::array kUnmarked{AV_CODEC_ID_RAWVIDEO, AV_CODEC_ID_V210, AV_CODEC_ID_HUFFYUV,
+                                 AV_CODEC_ID_FFVHUFF, AV_CODEC_ID_UTVIDEO};
+  if (std::ranges::count(kUnmarked, parameters.codec_id) == 0) return Scan::progressive;
   if (parameters.field_order == AV_FIELD_TT || parameters.field_order == AV_FIELD_TB)
     return Scan::top_field_first;
   if (parameters.field_order == AV_FIELD_BB || parameters.field_order == AV_FIELD_BT)
@@ -35,7 +54,9 @@ Scan declared_scan(const AVCodecParameters& parameters) {
 }  // namespace
 
 PictureReader::PictureReader(std::shared_ptr<PacketSource> packets, const std::string& operand)
-    : decoder_(std::move(packets), Half::pictures, display_name(operand)), stream_(is_stream(operand)) {}
+    : decoder_(std::move(packets), Half::pictures, display_name(operand)), stream_(is_stream(operand)) {
+  keep_freed_pictures();
+}
 
 void PictureReader::look_ahead(std::chrono::steady_clock::time_point deadline) {
   const auto decode_in_time = [&] {
@@ -64,10 +85,8 @@ ReadStatus PictureReader::read(VideoFrame& frame) {
       show_next();
     } else if (status == ReadStatus::waiting && read.time_s) {
       status = repeat(*read.time_s);
-    } else if (status == ReadStatus::ended && decoder_.contents().pictures.cover_art) {
-      if (repeat(decoder_.contents().duration_s) == ReadStatus::ok) status = ReadStatus::ok;
-    } else if (status == ReadStatus::ended && !std::exchange(ended_, true)) {
-      report_early_end();
+    } else if (status == ReadStatus::ended) {
+      status = after_the_last();
     }
   }
   if (status == ReadStatus::ok) frame = view_;
@@ -81,6 +100,7 @@ TrackDecoder::Read PictureReader::decode() {
   const Track& track = decoder_.contents().pictures;
   const double time_s = track.cover_art ? 0 : read.time_s.value_or(0);
   const double duration_s = track.cover_art ? kUsualFramePeriodS : duration_of(*frame, track);
+  ++decoded_;
   decoded_until_s_ = time_s + duration_s;
   ahead_.push_back({std::move(frame), time_s, duration_s});
   return read;
@@ -115,13 +135,19 @@ ReadStatus PictureReader::repeat(double until_s) {
   return ReadStatus::ok;
 }
 
-void PictureReader::report_early_end() {
-  const double stated_s = decoder_.contents().pictures.duration_s;
-  if (decoded_until_s_ < stated_s - kShortfallS) {
+ReadStatus PictureReader::after_the_last() {
+  const Contents& contents = decoder_.contents();
+  // A still that came down a pipe too slowly to be known for one.
+  if ((contents.image || contents.animation) && decoded_ == 1) return repeat(HUGE_VAL);
+  if (contents.pictures.cover_art)
+    return repeat(contents.duration_s) == ReadStatus::ok ? ReadStatus::ok : ReadStatus::ended;
+  const double stated_s = contents.pictures.duration_s;
+  if (!std::exchange(ended_, true) && decoded_until_s_ < stated_s - kShortfallS) {
     log::warning(
         "{} is truncated or damaged: its pictures end at {:.1f} s of {:.1f} s. Copy it again for the rest.",
         decoder_.name(), decoded_until_s_, stated_s);
   }
+  return ReadStatus::ended;
 }
 
 }  // namespace backporch

@@ -30,12 +30,13 @@ class PictureReader : public PictureSource {
   TrackDecoder::Read decode();
   void show_next();
   ReadStatus repeat(double until_s);
-  void report_early_end();
+  ReadStatus after_the_last();
 
   TrackDecoder decoder_;
   bool stream_;
   Pace pace_ = Pace::film;
   std::deque<Decoded> ahead_;
+  std::int64_t decoded_ = 0;
   double decoded_until_s_ = 0;
   Decoded shown_;
   VideoFrame view_;

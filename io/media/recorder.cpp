@@ -69,7 +69,7 @@ void Recorder::start(Scan scan) {
 void Recorder::add_picture_stream(Scan scan) {
   const AVCodec* encoder = avcodec_find_encoder_by_name(recipe_.picture_encoder);
   auto codec = ffmpeg::own(
-      avcodec_alloc_context3(encoder != nullptr ? encoder : avcodec_find_encoder(AV_CODEC_ID_MPEG4)));
+      avcodec_alloc_context3(encoder != nullptr ? encoder : avcodec_find_encoder(recipe_.fallback_encoder)));
   codec->width = format_.width;
   codec->height = format_.height;
   codec->pix_fmt = recipe_.pixel_format;
@@ -77,8 +77,7 @@ void Recorder::add_picture_stream(Scan scan) {
   codec->time_base = recipe_.time_stamps ? av_make_q(1, kTicksPerSecond) : av_inv_q(codec->framerate);
   codec->sample_aspect_ratio = to_rational(pixel_aspect(format_.width, format_.height));
   codec->field_order = field_order_of(scan);
-  if (scan != Scan::progressive && recipe_.pixel_format == AV_PIX_FMT_YUV420P)
-    codec->flags |= AV_CODEC_FLAG_INTERLACED_DCT;
+  if (scan != Scan::progressive) codec->flags |= AV_CODEC_FLAG_INTERLACED_DCT;
   const bool lines_525 = format_.height == 480;
   codec->color_range = AVCOL_RANGE_MPEG;
   codec->colorspace = lines_525 ? AVCOL_SPC_SMPTE170M : AVCOL_SPC_BT470BG;
@@ -86,8 +85,8 @@ void Recorder::add_picture_stream(Scan scan) {
   codec->color_trc = AVCOL_TRC_SMPTE170M;  // ITU-R BT.601 gives both line standards this curve.
   codec->chroma_sample_location = AVCHROMA_LOC_LEFT;
   codec->thread_count = 1;
-  if (encoder == nullptr) {
-    // FFmpeg was built without x264. MPEG-4 part 2 is always there, but counts time in 16 bits.
+  if (codec->codec_id == AV_CODEC_ID_MPEG4) {
+    // It counts time in 16 bits.
     codec->time_base = av_make_q(1, kTicksPerSecond / 3);
     codec->qmin = codec->qmax = kFallbackQuantiser;
   }

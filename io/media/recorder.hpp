@@ -14,6 +14,7 @@ struct Recipe {
   const char* container_options;  ///< As key=value:key=value.
   const char* picture_encoder;    ///< Null for none.
   const char* picture_options;
+  AVCodecID fallback_encoder;  ///< For an FFmpeg built without the first choice.
   AVPixelFormat pixel_format;
   const char* sound_encoder;  ///< Null for none.
   AVSampleFormat sample_format;

@@ -114,6 +114,10 @@ double TrackDecoder::time_of(const AVFrame& frame, double expected_s) {
 }
 
 void TrackDecoder::nothing_decoded() const {
+  if (last_error_ == AVERROR_PATCHWELCOME) {
+    throw InputError(fmt::format("{} uses a variant of its format that FFmpeg cannot decode", name_),
+                     "Save it again with 8 or 16 bits and the usual settings");
+  }
   // This is how a decoder refuses more than max_pixels.
   if (half_ == Half::pictures && contents_->image && last_error_ == AVERROR(EINVAL)) {
     throw InputError(fmt::format("{} is too large, or its header is damaged", name_), size_remedy());

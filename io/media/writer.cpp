@@ -14,13 +14,15 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Clusters and fragments of half a second bound what a killed recording loses.
+// Clusters and fragments of half a second bound what a killed recording loses. Lossless H.264 is as
+// small as FFV1 for a third of the work.
 constexpr std::array kRecipes{
     Recipe{.extension = ".mkv",
            .container = "matroska",
            .container_options = "cluster_time_limit=500",
-           .picture_encoder = "ffv1",
-           .picture_options = "level=3:g=1:slices=4",
+           .picture_encoder = "libx264",
+           .picture_options = "preset=ultrafast:tune=zerolatency:qp=0:g=50",
+           .fallback_encoder = AV_CODEC_ID_FFV1,
            .pixel_format = AV_PIX_FMT_YUV422P,
            .sound_encoder = "pcm_s16le",
            .sample_format = AV_SAMPLE_FMT_S16,
@@ -30,6 +32,7 @@ constexpr std::array kRecipes{
            .container_options = "movflags=+empty_moov+delay_moov+default_base_moof:frag_duration=500000",
            .picture_encoder = "libx264",
            .picture_options = "preset=superfast:tune=zerolatency:crf=18:g=50",
+           .fallback_encoder = AV_CODEC_ID_MPEG4,
            .pixel_format = AV_PIX_FMT_YUV420P,
            .sound_encoder = "aac",
            .sample_format = AV_SAMPLE_FMT_FLTP,

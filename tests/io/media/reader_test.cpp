@@ -179,6 +179,15 @@ TEST_F(Reader, StalledPipeWaitsResumesAndCloses) {
   EXPECT_TRUE(all_sound(*programme.sound).empty());
 }
 
+TEST_F(Reader, StillThatComesLateDownAPipeStaysOn) {
+  ASSERT_EQ(mkfifo((folder / "pipe").c_str(), 0600), 0);
+  const Programme programme = open("pipe", true, false);
+  folder.must(fmt::format("cat {} > pipe", photograph("horse.png").string()));
+  VideoFrame frame;
+  while (frame.time_s < 60) ASSERT_NE(programme.pictures->read(frame), ReadStatus::ended);
+  EXPECT_EQ(frame.width, 400);
+}
+
 TEST_F(Reader, PipeWhoseSoundStopsEarlyStarvesNeitherHalf) {
   ASSERT_EQ(mkfifo((folder / "pipe").c_str(), 0600), 0);
   auto writer = std::async(std::launch::async, [&] {
