@@ -14,7 +14,7 @@ namespace backporch {
 struct ChromaLine {
   std::int64_t count;  ///< Lines since the start.
   LineNumber number;
-  std::optional<Extent> picture;  ///< Empty in field blanking and under a test signal.
+  std::optional<LineExtent> picture;  ///< Empty in field blanking and under a test signal.
   std::span<const std::uint8_t> cb;
   std::span<const std::uint8_t> cr;  ///< Both empty where the picture is black.
 };
@@ -30,9 +30,9 @@ class ChromaEncoder {
 
 /// PAL and NTSC. `picture` is the whole of a line's picture.
 std::unique_ptr<ChromaEncoder> make_quadrature_encoder(const Standard& standard, double rate_hz,
-                                                       const Extent& picture);
+                                                       const LineExtent& picture);
 std::unique_ptr<ChromaEncoder> make_secam_encoder(const Standard& standard, double rate_hz,
-                                                  const Extent& picture);
+                                                  const LineExtent& picture);
 
 /// Floats in a buffer that any line fits, with the room after it that LineCanvas asks for.
 inline std::size_t line_capacity(const Raster& raster, double rate_hz) {

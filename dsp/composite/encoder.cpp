@@ -23,13 +23,13 @@ double checked_rate_hz(const EncoderSettings& settings) {
 
 /// On 625 lines this is as much of the 720 pixels as BT.470's tolerances let through: line blanking of 11.8
 /// µs.
-Extent whole_picture(const Raster& raster) {
+LineExtent whole_picture(const Raster& raster) {
   if (raster.lines == 625) return {10.3, 62.48, raster.blanking_rise_us};
   return {raster.blanking_end_us, raster.line_us() - raster.front_porch_us, raster.blanking_rise_us};
 }
 
 /// ITU-R BT.470-6 figures 2-1 and 2-2. On 525 lines, a few lines beyond the 480 rows are picture, and black.
-std::optional<Extent> picture_on(const Raster& raster, LineNumber line) {
+std::optional<LineExtent> picture_on(const Raster& raster, LineNumber line) {
   struct Lines {
     int first, last;
   };
@@ -38,7 +38,7 @@ std::optional<Extent> picture_on(const Raster& raster, LineNumber line) {
   const int number = line.value();
   const Lines& field = number <= one.last ? one : two;
   if (number < field.first || number > field.last) return std::nullopt;
-  Extent extent = whole_picture(raster);
+  LineExtent extent = whole_picture(raster);
   if (number == (raster.lines == 625 ? one : two).first) extent.start_us += raster.line_us() / 2;
   if (raster.pulse_at(line, true) != SyncPulse::none) extent.end_us -= raster.line_us() / 2;
   return extent;
@@ -128,7 +128,7 @@ void CompositeEncoder::draw_line(const Picture& picture, std::span<float> volts)
       .v_sign = standard_.colour.coding == ColourCoding::pal && count % 2 == 1 ? -1 : 1};
 
   ChromaLine chroma{.count = count, .number = line_};
-  const std::optional<Extent> extent = picture_on(standard_.raster, line_);
+  const std::optional<LineExtent> extent = picture_on(standard_.raster, line_);
   if (extent && !test_signal_) {
     chroma.picture = extent;
     draw_luma(canvas, picture, chroma);
@@ -160,9 +160,9 @@ void CompositeEncoder::draw_luma(const LineCanvas& canvas, const Picture& pictur
 void CompositeEncoder::draw_test_signal(const LineCanvas& canvas, TestSignal signal) const {
   const Raster& raster = standard_.raster;
   const std::int64_t frame = lines_.count() / raster.lines;
-  for (const Shape& shape :
+  for (const LineShape& shape :
        test_shapes(signal, raster, line_, static_cast<double>(frame) / raster.frame_rate_hz().value())) {
-    draw(canvas, shape, standard_.levels.white_v);
+    draw_shape(canvas, shape, standard_.levels.white_v);
   }
 }
 
@@ -173,8 +173,8 @@ void CompositeEncoder::draw_sync(const LineCanvas& canvas) const {
   for (int half = 0; half < 3; ++half) {
     if (pulses[half] == SyncPulse::none) continue;
     const double start_us = half * raster.line_us() / 2;
-    draw(canvas, {{start_us, start_us + width_us(raster, pulses[half]), raster.sync_rise_us},
-                  standard_.levels.sync_v});
+    draw_shape(canvas, {{start_us, start_us + width_us(raster, pulses[half]), raster.sync_rise_us},
+                        standard_.levels.sync_v});
   }
 }
 

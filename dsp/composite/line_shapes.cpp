@@ -16,7 +16,7 @@ namespace backporch::HWY_NAMESPACE {
 
 /// An extent in samples, counted from the first one that it touches.
 struct Envelope {
-  Envelope(const LineCanvas& line, const Extent& extent) : pulse(extent.rise_us == 0) {
+  Envelope(const LineCanvas& line, const LineExtent& extent) : pulse(extent.rise_us == 0) {
     constexpr double kRiseOfWhole = 0.4822;   // The 10 to 90 % part of an integrated sine-squared pulse.
     constexpr double kSharpestSamples = 2.2;  // A shorter edge would alias, and its timing jitter.
     const double from = line.index_at(extent.start_us);
@@ -60,7 +60,7 @@ struct Envelope {
   float start, end, per_sample;
 };
 
-void add_level_kernel(const LineCanvas& line, const Extent& extent, float level) {
+void add_level_kernel(const LineCanvas& line, const LineExtent& extent, float level) {
   const hn::ScalableTag<float> d;
   const Envelope envelope(line, extent);
   float* volts = line.volts.data();
@@ -69,7 +69,7 @@ void add_level_kernel(const LineCanvas& line, const Extent& extent, float level)
   }
 }
 
-void add_sine_kernel(const LineCanvas& line, const Extent& extent, float peak, double mhz,
+void add_sine_kernel(const LineCanvas& line, const LineExtent& extent, float peak, double mhz,
                      double turns_at_0h) {
   const hn::ScalableTag<float> d;
   const Envelope envelope(line, extent);
@@ -92,7 +92,7 @@ void add_samples_kernel(const float* in, std::span<float> volts) {
   }
 }
 
-void blank_kernel(const LineCanvas& line, const Extent& extent) {
+void blank_kernel(const LineCanvas& line, const LineExtent& extent) {
   const hn::ScalableTag<float> d;
   const Envelope envelope(line, extent);
   float* volts = line.volts.data();
@@ -119,31 +119,31 @@ HWY_EXPORT(add_sine_kernel);
 HWY_EXPORT(add_samples_kernel);
 HWY_EXPORT(blank_kernel);
 
-void add_sine(const LineCanvas& line, const Extent& extent, float size, double mhz, double turns_at_0h) {
+void add_sine(const LineCanvas& line, const LineExtent& extent, float size, double mhz, double turns_at_0h) {
   if (mhz == 0 || mhz > 0.47 * line.samples_per_us) return;
   HWY_DYNAMIC_DISPATCH(add_sine_kernel)(line, extent, size / 2, mhz, turns_at_0h);
 }
 
 }  // namespace
 
-void draw(const LineCanvas& line, const Shape& shape, double scale) {
+void draw_shape(const LineCanvas& line, const LineShape& shape, double scale) {
   const auto size = static_cast<float>(shape.size * scale);
   switch (shape.fill) {
-    case Shape::Fill::level:
+    case LineShape::Fill::level:
       return HWY_DYNAMIC_DISPATCH(add_level_kernel)(line, shape.extent, size);
-    case Shape::Fill::subcarrier:
+    case LineShape::Fill::subcarrier:
       return add_sine(line, shape.extent, size, line.subcarrier_mhz,
                       line.subcarrier_turns + line.v_sign * shape.phase_deg / 360);
-    case Shape::Fill::tone:
+    case LineShape::Fill::tone:
       return add_sine(line, shape.extent, size, shape.tone_mhz, -shape.tone_mhz * shape.extent.start_us);
   }
 }
 
-void draw(const LineCanvas& line, std::span<const float> volts) {
+void draw_samples(const LineCanvas& line, std::span<const float> volts) {
   HWY_DYNAMIC_DISPATCH(add_samples_kernel)(volts.data(), line.volts);
 }
 
-void blank_outside(const LineCanvas& line, const Extent& extent) {
+void blank_outside(const LineCanvas& line, const LineExtent& extent) {
   HWY_DYNAMIC_DISPATCH(blank_kernel)(line, extent);
 }
 

@@ -25,7 +25,7 @@ struct LineCanvas {
 };
 
 /// A stretch of a line between the half-amplitude points of its edges, in microseconds from 0H.
-struct Extent {
+struct LineExtent {
   double start_us;
   double end_us;
   double rise_us;  ///< From 10 to 90 %, as an integrated sine-squared pulse. 0 makes the whole a sine-squared
@@ -33,10 +33,10 @@ struct Extent {
 };
 
 /// A sync pulse, a burst or an element of a test line.
-struct Shape {
+struct LineShape {
   enum class Fill { level, subcarrier, tone };
 
-  Extent extent;
+  LineExtent extent;
   double size;  ///< The level, or an oscillation's peak-to-peak size.
   Fill fill = Fill::level;
   double phase_deg = 0;  ///< Of the subcarrier, from +U on a +V line.
@@ -44,12 +44,12 @@ struct Shape {
 };
 
 /// Adds a shape, times `scale`. An oscillation too fast for the sample rate is left out.
-void draw(const LineCanvas& line, const Shape& shape, double scale = 1);
+void draw_shape(const LineCanvas& line, const LineShape& shape, double scale = 1);
 
 /// Adds another line's samples, which have the same room after them.
-void draw(const LineCanvas& line, std::span<const float> volts);
+void draw_samples(const LineCanvas& line, std::span<const float> volts);
 
 /// Blanks the line outside an extent, with shaped edges.
-void blank_outside(const LineCanvas& line, const Extent& extent);
+void blank_outside(const LineCanvas& line, const LineExtent& extent);
 
 }  // namespace backporch

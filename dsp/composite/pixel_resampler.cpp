@@ -8,9 +8,10 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "dsp/simd/load_once-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
 /// Vectors of pixels filtered at once: their sums fill AVX2's registers.
 constexpr int kFilterVectors = 5;
@@ -49,14 +50,14 @@ void filter_kernel(const float* pixels, std::span<const float> whole_taps, const
       const auto half_tap = hn::Set(d, half_taps[k]);
 #pragma GCC unroll 8
       for (int v = 0; v < kFilterVectors; ++v) {
-        const auto values = hn::LoadU(d, pixels + i + k + v * lanes);
+        const auto values = load_once(d, pixels + i + k + v * lanes);
         on[v] = hn::MulAdd(values, whole_tap, on[v]);
         between[v] = hn::MulAdd(values, half_tap, between[v]);
       }
     }
 #pragma GCC unroll 8
     for (int v = 0; v < kFilterVectors; ++v) {
-      hn::Store(on[v], d, &whole[i + v * lanes]);
+      hn::Store(on[v], d, whole.data() + i + v * lanes);
       hn::Store(between[v], d, halves + i + v * lanes);
     }
   }
@@ -64,25 +65,35 @@ void filter_kernel(const float* pixels, std::span<const float> whole_taps, const
 
 /// A vector of outputs draws on no more than a vector of pixels, so a shuffle does a gather's work. Where
 /// pixels outnumber samples, only the first lanes are right, and the next store covers the rest.
-void spline_kernel(const float* whole, const float* halves, std::span<const std::int32_t> places,
-                   const float* weights, std::size_t pixels_per_sample, float* out) {
+void spline_kernel(const float* whole, const float* halves, const PixelResampler::Spline& spline,
+                   float* out) {
   const hn::ScalableTag<float> d;
   const hn::RebindToSigned<decltype(d)> di;
-  const std::size_t step = std::max<std::size_t>(1, hn::Lanes(d) / pixels_per_sample);
-  const std::size_t run = places.size();
+  const std::size_t step = std::max<std::size_t>(1, hn::Lanes(d) / spline.spread);
+  const std::size_t run = spline.places.size();
+  const std::size_t period = run - kMaxLanes;
+  const std::size_t advance = spline.places[period] - spline.places[0];
+  const std::int32_t* places = spline.places.data();
+  const float* weights = spline.weights.data();
   const auto top_lane = hn::Set(di, static_cast<int>(hn::Lanes(d)) - 1);
-  for (std::size_t i = 0; i < run - kMaxLanes; i += step) {
+  std::size_t i = 0;
+  for (const float* end = out + spline.outputs; out < end; out += step, i += step) {
+    if (i >= period) {
+      i -= period;
+      whole += advance;
+      halves += advance;
+    }
     const std::int32_t base = places[i];
-    const auto lanes =
-        hn::IndicesFromVec(d, hn::Min(hn::Sub(hn::LoadU(di, &places[i]), hn::Set(di, base)), top_lane));
+    const auto from_base = hn::Sub(hn::LoadU(di, places + i), hn::Set(di, base));
+    const auto lanes = hn::IndicesFromVec(d, hn::Min(from_base, top_lane));
     const float* points[] = {halves, whole + 1, halves + 1, whole + 2, halves + 2};
     auto sum = hn::Zero(d);
 #pragma GCC unroll 8
-    for (int k = 0; k < PixelResampler::kSplinePoints; ++k) {
+    for (int k = 0; k < PixelResampler::Spline::kPoints; ++k) {
       const auto values = hn::TableLookupLanes(hn::LoadU(d, points[k] + base), lanes);
       sum = hn::MulAdd(values, hn::LoadU(d, weights + k * run + i), sum);
     }
-    hn::StoreU(sum, d, out + i);
+    hn::StoreU(sum, d, out);
   }
 }
 
@@ -105,7 +116,7 @@ constexpr std::size_t kFilterBlock = HWY_STATIC_DISPATCH(kFilterVectors) * kMaxL
 /// images of the top of the band and keeps them all 57 dB down (the MOMS family of Blu, Thévenaz and Unser).
 constexpr double kCurvature = 1.0 / 30;
 
-double spline(double half_pixels) {
+double spline_weight(double half_pixels) {
   const auto ramp = [](double x) { return x > 0 ? x * x * x / 6 + kCurvature * x : 0; };
   return ramp(2 - std::abs(half_pixels)) - 4 * ramp(1 - std::abs(half_pixels));
 }
@@ -137,7 +148,7 @@ std::vector<double> impulse_response(const RowFilter& filter, double pixel_hz, i
 
 PixelResampler::PixelResampler(const Settings& settings)
     : pixels_per_us_(kPixelRateHz * 1e-6 * settings.pixels / kPictureWidth),
-      pixels_per_sample_(pixels_per_us_ * 1e6 / settings.rate_hz) {
+      pixels_per_sample_(kPixelRateHz * settings.pixels / kPictureWidth / settings.rate_hz) {
   design_filter(settings.filter);
   place_outputs(settings.wanted, settings.rate_hz * 1e-6);
 
@@ -146,11 +157,10 @@ PixelResampler::PixelResampler(const Settings& settings)
   const int first_pixel = settings.raster->first_pixel * settings.pixels / kPictureWidth;
   margin_ = first_pixel + taps_behind_;
   origin_us_ = -taps_behind_ / pixels_per_us_;
-  const std::size_t filtered = places_[places_.size() - kMaxLanes - 1] + 3;
-  filtered_ = (filtered + kFilterBlock - 1) / kFilterBlock * kFilterBlock;
-  whole_.resize(filtered_ + 2 * kMaxLanes);
+  const std::size_t rounded = (filtered_ + kFilterBlock - 1) / kFilterBlock * kFilterBlock;
+  whole_.resize(rounded + 2 * kMaxLanes);
   halves_.resize(whole_.size());
-  const std::size_t reach = first_filtered_ + filtered_ + tap_count_ + std::lround(pixels_per_sample_) + 1;
+  const std::size_t reach = first_filtered_ + rounded + tap_count_ + std::lround(pixels_per_sample_) + 1;
   pixels_.resize(std::max(reach, margin_ + settings.pixels));
 }
 
@@ -179,19 +189,28 @@ void PixelResampler::design_filter(const RowFilter& filter) {
   }
 }
 
-void PixelResampler::place_outputs(const Extent& wanted, double samples_per_us) {
+void PixelResampler::place_outputs(const LineExtent& wanted, double samples_per_us) {
   const double edge_us = 1.1 * std::max(wanted.rise_us, 1.1 / samples_per_us);
   first_output_ = static_cast<std::size_t>((wanted.start_us - edge_us) * samples_per_us) - 1;
-  const auto end = static_cast<std::size_t>((wanted.end_us + edge_us) * samples_per_us) + 1;
-  first_filtered_ = static_cast<std::size_t>(static_cast<double>(first_output_) * pixels_per_sample_) - 1;
-  places_.resize(end - first_output_ + kMaxLanes);
-  weights_.resize(kSplinePoints * places_.size());
-  for (std::size_t i = 0; i < places_.size(); ++i) {
-    const double place = static_cast<double>(first_output_ + i) * pixels_per_sample_;
-    const auto pixel = static_cast<std::size_t>(place);
-    places_[i] = static_cast<std::int32_t>(pixel - first_filtered_ - 1);
-    for (int k = 0; k < kSplinePoints; ++k) {
-      weights_[k * places_.size() + i] = static_cast<float>(spline(2 * (place - pixel) + 1 - k));
+  spline_.outputs = static_cast<std::size_t>((wanted.end_us + edge_us) * samples_per_us) + 1 - first_output_;
+  spline_.spread = static_cast<std::size_t>(std::ceil(pixels_per_sample_));
+  const auto place_of = [&](std::size_t output) { return static_cast<double>(output) * pixels_per_sample_; };
+  first_filtered_ = static_cast<std::size_t>(place_of(first_output_)) - 1;
+  filtered_ = static_cast<std::size_t>(place_of(first_output_ + spline_.outputs - 1)) + 2 - first_filtered_;
+
+  // At a round rate the pattern soon repeats, and one period of it stays in the first-level cache.
+  std::size_t period = kMaxLanes;
+  while (period < spline_.outputs && std::abs(std::remainder(place_of(period), 1)) > 1e-9)
+    period += kMaxLanes;
+  const std::size_t run = period + kMaxLanes;
+  spline_.places.resize(run);
+  spline_.weights.resize(Spline::kPoints * run);
+  for (std::size_t i = 0; i < run; ++i) {
+    const double place = place_of(first_output_ + i % period);
+    const double pixel = std::floor(place);
+    spline_.places[i] = std::lround(pixel + place_of(i - i % period)) - first_filtered_ - 1;
+    for (int k = 0; k < Spline::kPoints; ++k) {
+      spline_.weights[k * run + i] = static_cast<float>(spline_weight(2 * (place - pixel) + 1 - k));
     }
   }
 }
@@ -204,7 +223,7 @@ void PixelResampler::load(std::span<const std::uint8_t> row, float zero, float g
   std::fill(end, pixels_.data() + pixels_.size(), end[-1]);
 }
 
-void PixelResampler::clear_outside(const Extent& extent) {
+void PixelResampler::clear_outside(const LineExtent& extent) {
   const auto pixel_after = [&](double time_us) {
     return pixels_.begin() +
            std::min(std::lround((time_us - origin_us_) * pixels_per_us_ + 0.5), std::ssize(pixels_));
@@ -227,9 +246,7 @@ void PixelResampler::render(const LineCanvas& line) {
   HWY_DYNAMIC_DISPATCH(filter_kernel)
   (pixels, taps, &taps_[stride], {whole_.data(), filtered_}, halves_.data());
 
-  const auto spread = static_cast<std::size_t>(std::ceil(pixels_per_sample_));
-  float* out = &line.volts[first_output_];
-  HWY_DYNAMIC_DISPATCH(spline_kernel)(whole_.data(), halves_.data(), places_, weights_.data(), spread, out);
+  HWY_DYNAMIC_DISPATCH(spline_kernel)(whole_.data(), halves_.data(), spline_, &line.volts[first_output_]);
 }
 
 }  // namespace backporch

@@ -31,11 +31,18 @@ class PixelResampler {
     int pixels;  ///< In a row: the picture's width, or half that for chroma.
     double rate_hz;
     RowFilter filter;
-    Extent wanted;  ///< The part of the line to compute.
+    LineExtent wanted;  ///< The part of the line to compute.
   };
 
-  /// The spline's weights for one output fall on this many half-pixels.
-  static constexpr int kSplinePoints = 5;
+  /// The second stage. Its tables hold one period of outputs, and kMaxLanes more.
+  struct Spline {
+    static constexpr int kPoints = 5;  ///< Half-pixels under one output's weights.
+
+    std::size_t outputs = 0;
+    std::size_t spread = 1;              ///< Pixels for each output, rounded up.
+    AlignedVector<std::int32_t> places;  ///< The pixel under each output's first weight.
+    AlignedVector<float> weights;        ///< kPoints runs, each as long as `places`.
+  };
 
   explicit PixelResampler(const Settings& settings);
 
@@ -43,14 +50,14 @@ class PixelResampler {
   void load(std::span<const std::uint8_t> row, float zero, float gain, float offset = 0);
 
   /// Zeroes the loaded pixels outside an extent, so that its edges pass through the filter too.
-  void clear_outside(const Extent& extent);
+  void clear_outside(const LineExtent& extent);
 
   /// Writes the wanted part of the line, and perhaps a little around it.
   void render(const LineCanvas& line);
 
  private:
   void design_filter(const RowFilter& filter);
-  void place_outputs(const Extent& wanted, double samples_per_us);
+  void place_outputs(const LineExtent& wanted, double samples_per_us);
 
   double pixels_per_us_;
   double pixels_per_sample_;
@@ -63,8 +70,7 @@ class PixelResampler {
   AlignedVector<float> taps_;    ///< Those for this line's two half-pixels.
 
   std::size_t first_output_ = 0;
-  AlignedVector<std::int32_t> places_;  ///< For each output, the half-pixel pair under its first weight.
-  AlignedVector<float> weights_;        ///< kSplinePoints runs as long as places_.
+  Spline spline_;
 
   AlignedVector<float> pixels_;
   std::size_t first_filtered_ = 0;  ///< The pixels that the outputs need, counted from 0H.

@@ -63,18 +63,18 @@ bool has_burst(const Standard& standard, const ChromaLine& line) {
   });
 }
 
-Shape burst_of(const Standard& standard) {
+LineShape burst_of(const Standard& standard) {
   const ColourSystem& colour = standard.colour;
   const double length_us = 1e6 * colour.burst_cycles / standard.subcarrier_hz();
   return {.extent = {colour.burst_start_us, colour.burst_start_us + length_us, kBurstRiseUs},
           .size = colour.burst_v,
-          .fill = Shape::Fill::subcarrier,
+          .fill = LineShape::Fill::subcarrier,
           .phase_deg = colour.coding == ColourCoding::pal ? 135.0 : 180.0};
 }
 
 class QuadratureEncoder : public ChromaEncoder {
  public:
-  QuadratureEncoder(const Standard& standard, double rate_hz, const Extent& picture)
+  QuadratureEncoder(const Standard& standard, double rate_hz, const LineExtent& picture)
       : standard_(standard),
         burst_(burst_of(standard)),
         resampler_({&standard.raster, kPictureWidth / 2, rate_hz, chroma_filter(standard, rate_hz), picture}),
@@ -98,19 +98,19 @@ class QuadratureEncoder : public ChromaEncoder {
       const auto kernel = HWY_DYNAMIC_DISPATCH(add_quadrature_kernel);
       kernel(u_.data(), v_.data(), cosines_.data(), sines_.data(), turn, canvas.volts);
     }
-    if (has_burst(standard_, line)) draw(canvas, burst_);
+    if (has_burst(standard_, line)) draw_shape(canvas, burst_);
   }
 
  private:
   void resample(const LineCanvas& canvas, std::span<const std::uint8_t> row, double volts_per_count,
-                const Extent& picture) {
+                const LineExtent& picture) {
     resampler_.load(row, Picture::kNeutral, static_cast<float>(volts_per_count));
     resampler_.render(canvas);
     blank_outside(canvas, picture);
   }
 
   const Standard& standard_;
-  Shape burst_;
+  LineShape burst_;
   PixelResampler resampler_;
   AlignedVector<float> u_, v_;
   AlignedVector<float> cosines_, sines_;  ///< The subcarrier, from zero phase at a line's first sample.
@@ -119,7 +119,7 @@ class QuadratureEncoder : public ChromaEncoder {
 }  // namespace
 
 std::unique_ptr<ChromaEncoder> make_quadrature_encoder(const Standard& standard, double rate_hz,
-                                                       const Extent& picture) {
+                                                       const LineExtent& picture) {
   return std::make_unique<QuadratureEncoder>(standard, rate_hz, picture);
 }
 

@@ -63,7 +63,7 @@ bool starts_inverted(const Raster& raster, const ChromaLine& line) {
 
 class SecamEncoder : public ChromaEncoder {
  public:
-  SecamEncoder(const Standard& standard, double rate_hz, const Extent& picture)
+  SecamEncoder(const Standard& standard, double rate_hz, const LineExtent& picture)
       : standard_(standard),
         rate_hz_(rate_hz),
         picture_(picture),
@@ -86,13 +86,13 @@ class SecamEncoder : public ChromaEncoder {
     } else if (!line.cb.empty()) {
       draw_colour(canvas, line.count % 2 == 0 ? line.cr : line.cb, component, *line.picture);
     }
-    const Extent extent{standard_.colour.burst_start_us, line.picture.value_or(picture_).end_us, kRiseUs};
+    const LineExtent extent{standard_.colour.burst_start_us, line.picture.value_or(picture_).end_us, kRiseUs};
     modulate(canvas, component, extent, starts_inverted(standard_.raster, line));
   }
 
  private:
   void draw_colour(const LineCanvas& canvas, std::span<const std::uint8_t> row, const Component& component,
-                   const Extent& picture) {
+                   const LineExtent& picture) {
     resampler_.load(row, Picture::kNeutral, static_cast<float>(component.hz_per_count / rate_hz_));
     resampler_.clear_outside(picture);
     // A step of phase is the frequency half-way between two samples: so each is drawn half a sample late, and
@@ -112,7 +112,8 @@ class SecamEncoder : public ChromaEncoder {
     }
   }
 
-  void modulate(const LineCanvas& canvas, const Component& component, const Extent& extent, bool inverted) {
+  void modulate(const LineCanvas& canvas, const Component& component, const LineExtent& extent,
+                bool inverted) {
     const std::size_t delay = bell_.size() / 2;
     const auto first = static_cast<std::size_t>(canvas.index_at(extent.start_us - kRunInUs));
     const auto count = static_cast<std::size_t>(canvas.index_at(extent.end_us + kRunInUs)) - first;
@@ -127,12 +128,12 @@ class SecamEncoder : public ChromaEncoder {
 
     const LineCanvas chroma = canvas.over(chroma_);
     blank_outside(chroma, extent);
-    draw(canvas, chroma.volts);
+    draw_samples(canvas, chroma.volts);
   }
 
   const Standard& standard_;
   double rate_hz_;
-  Extent picture_;
+  LineExtent picture_;
   PixelResampler resampler_;
   std::vector<float> bell_;
   AlignedVector<float> swing_;  ///< From the rest frequency, in cycles for each sample.
@@ -143,7 +144,7 @@ class SecamEncoder : public ChromaEncoder {
 }  // namespace
 
 std::unique_ptr<ChromaEncoder> make_secam_encoder(const Standard& standard, double rate_hz,
-                                                  const Extent& picture) {
+                                                  const LineExtent& picture) {
   return std::make_unique<SecamEncoder>(standard, rate_hz, picture);
 }
 

@@ -11,24 +11,24 @@ constexpr std::array<std::string_view, 10> kNames{
     "its-17",           "its-18",    "its-330",    "its-331",      "ntc7-composite",
     "ntc7-combination", "pulse-bar", "multiburst", "field-square", "bounce"};
 
-constexpr Shape level(double start_us, double end_us, double rise_us, double size) {
+constexpr LineShape level(double start_us, double end_us, double rise_us, double size) {
   return {{start_us, end_us, rise_us}, size};
 }
 
-constexpr Shape chroma(double start_us, double end_us, double rise_us, double size, double phase_deg) {
-  return {{start_us, end_us, rise_us}, size, Shape::Fill::subcarrier, phase_deg};
+constexpr LineShape chroma(double start_us, double end_us, double rise_us, double size, double phase_deg) {
+  return {{start_us, end_us, rise_us}, size, LineShape::Fill::subcarrier, phase_deg};
 }
 
-constexpr Shape pulse(double peak_us, double duration_us, double size) {
+constexpr LineShape pulse(double peak_us, double duration_us, double size) {
   return level(peak_us - duration_us / 2, peak_us + duration_us / 2, 0, size);
 }
 
-constexpr Shape chroma_pulse(double peak_us, double duration_us, double phase_deg) {
+constexpr LineShape chroma_pulse(double peak_us, double duration_us, double phase_deg) {
   return chroma(peak_us - duration_us / 2, peak_us + duration_us / 2, 0, 1, phase_deg);
 }
 
-constexpr Shape packet(double start_us, double mhz, int cycles, double size) {
-  return {{start_us, start_us + cycles / mhz, 0.2}, size, Shape::Fill::tone, 0, mhz};
+constexpr LineShape packet(double start_us, double mhz, int cycles, double size) {
+  return {{start_us, start_us + cycles / mhz, 0.2}, size, LineShape::Fill::tone, 0, mhz};
 }
 
 // ITU-T J.63 annex I. A bar's edge is the integral of the 2T pulse; a riser's spectrum ends at the
@@ -86,7 +86,7 @@ constexpr std::array kCombination{
 /// Wider than any picture, which line blanking then trims.
 constexpr std::array kWhite{level(8, 64, kBarUs, 1)};
 
-std::span<const Shape> white_if(bool white) { return std::span(kWhite).first(white ? 1 : 0); }
+std::span<const LineShape> white_if(bool white) { return std::span(kWhite).first(white ? 1 : 0); }
 
 bool in_middle_of_field(const Raster& raster, LineNumber line) {
   const int rows = raster.lines / 2;
@@ -120,7 +120,8 @@ std::optional<TestSignal> insertion_signal(const Raster& raster, LineNumber line
   return std::nullopt;
 }
 
-std::span<const Shape> test_shapes(TestSignal signal, const Raster& raster, LineNumber line, double seconds) {
+std::span<const LineShape> test_shapes(TestSignal signal, const Raster& raster, LineNumber line,
+                                       double seconds) {
   switch (signal) {
     case TestSignal::its_17:
       return kLine17;
@@ -135,9 +136,9 @@ std::span<const Shape> test_shapes(TestSignal signal, const Raster& raster, Line
     case TestSignal::ntc7_combination:
       return kCombination;
     case TestSignal::pulse_bar:
-      return raster.lines == 625 ? std::span<const Shape>(kLine17) : kComposite;
+      return raster.lines == 625 ? std::span<const LineShape>(kLine17) : kComposite;
     case TestSignal::multiburst:
-      return raster.lines == 625 ? std::span<const Shape>(kLine18) : kCombination;
+      return raster.lines == 625 ? std::span<const LineShape>(kLine18) : kCombination;
     case TestSignal::field_square:
       return white_if(in_middle_of_field(raster, line));
     case TestSignal::bounce:

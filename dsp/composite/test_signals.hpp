@@ -31,6 +31,7 @@ std::span<const std::string_view> test_signal_names();
 std::optional<TestSignal> insertion_signal(const Raster& raster, LineNumber line);
 
 /// What a signal puts on one line, with white as 1, in the frame that starts `seconds` into the transmission.
-std::span<const Shape> test_shapes(TestSignal signal, const Raster& raster, LineNumber line, double seconds);
+std::span<const LineShape> test_shapes(TestSignal signal, const Raster& raster, LineNumber line,
+                                       double seconds);
 
 }  // namespace backporch

@@ -13,6 +13,8 @@
 namespace backporch {
 namespace {
 
+constexpr double kSteepestHz = 0.35e6;
+
 /// One side of a pass band, as distances from the carrier.
 struct Edge {
   double flat_hz;
@@ -20,10 +22,10 @@ struct Edge {
 
   double width_hz() const { return stop_hz - flat_hz; }
 
-  /// The same slope, moved in if it must be.
+  /// Steeper, and then moved in, if it must be.
   Edge within(double room_hz) const {
     const double stop = std::min(stop_hz, room_hz);
-    return {std::max(stop - width_hz(), 0.2 * stop), stop};
+    return {std::min(flat_hz, stop - kSteepestHz), stop};
   }
 };
 
@@ -36,14 +38,18 @@ Edge video_edge(const RfSystem& rf, double sound_hz) {
 
 /// Towards the end of the vestige a receiver's Nyquist slope hears almost nothing, so the fall can start
 /// there.
-Edge vestige_edge(const RfSystem& rf) { return {rf.vestige_hz - 0.15e6, rf.vestige_hz + 0.6e6}; }
+/// It need not where the video's edge has made the filter long anyway.
+Edge vestige_edge(const RfSystem& rf, const Edge& video) {
+  if (video.width_hz() < 0.5e6) return {rf.vestige_hz, rf.vestige_hz + 0.5e6};
+  return {rf.vestige_hz - 0.15e6, rf.vestige_hz + 0.6e6};
+}
 
-/// Enough for 0.02 dB of ripple and 45 dB beside the stop band's edge; one more than a multiple of four.
+/// Enough for 0.05 dB of ripple and 43 dB at the sound carrier; one more than a multiple of four.
 std::size_t length_for(double transition_hz, double rate_hz) {
   return 4 * std::lround(0.6 * rate_hz / transition_hz) + 1;
 }
 
-/// Most weight goes where errors show: about the carrier, the subcarrier and the sound.
+/// Most weight goes where errors show: about the carrier and the subcarrier.
 Wanted wanted_within(const Edge& edge, double hz, double subcarrier_hz) {
   if (hz >= edge.stop_hz) return {0, 1};
   if (hz > edge.flat_hz) return {0, 0};
@@ -83,13 +89,16 @@ std::complex<double> video_emphasis(const Raster& raster, double hz) {
 std::vector<Complex> design_sideband_filter(const ModulatorSettings& settings) {
   const Standard& standard = *settings.standard;
   const double video_hz = settings.rate_hz * settings.oversampling;
-  const Room room = room_about(settings.carrier, settings.rate_hz);
+  const CarrierRoom room = room_about(settings.carrier, settings.rate_hz);
   const Edge video = video_edge(standard.rf, standard.rf.sound_offset_hz);
   const Edge upper = video.within(std::min(room.above_hz, video_hz / 2));
-  const Edge lower = (settings.carrier.modulation == Modulation::dsb ? video : vestige_edge(standard.rf))
-                         .within(std::min(room.below_hz, video_hz / 2));
+  const Edge lower =
+      (settings.carrier.modulation == Modulation::dsb ? video : vestige_edge(standard.rf, video))
+          .within(std::min(room.below_hz, video_hz / 2));
 
-  const std::size_t length = length_for(std::min(upper.width_hz(), lower.width_hz()), video_hz);
+  // Decimation folds the lower stop band on to the sound, so it must be deeper; it also pays for the taps.
+  const double margin = settings.oversampling == 2 ? 1.2 : 1;
+  const std::size_t length = length_for(std::min(upper.width_hz(), lower.width_hz()) / margin, video_hz);
   std::vector<Complex> taps = design_least_squares(length, [&](double frequency) {
     const double hz = frequency * video_hz * (settings.carrier.mirrored ? -1 : 1);
     return wanted_within(hz > 0 ? upper : lower, std::abs(hz), standard.subcarrier_hz());

@@ -16,6 +16,9 @@ constexpr double kPastSubcarrierHz = 0.8e6;
 constexpr double kPastVestigeHz = 0.25e6;
 constexpr double kLeastSidebandHz = 0.5e6;
 
+/// Where room is short, a wider vestige is cut down to this before anything else goes.
+constexpr double kTightVestigeHz = 1e6;
+
 /// A radio's own filters take the outer part of its band.
 constexpr double kRadioUsable = 0.96;
 
@@ -34,7 +37,8 @@ double sideband_offset_hz(const Standard& standard, double rate_hz, bool radio) 
   if (!radio && above_hz <= rate_hz / 2) return 0;
   // With the whole channel to one side, the radio's I/Q image misses it too.
   if (radio && below_hz + above_hz <= kRadioUsable * rate_hz / 2) return below_hz;
-  const double offset_hz = -std::clamp(rate_hz / 2 - below_hz, radio ? 0.1e6 : 0, (above_hz - below_hz) / 2);
+  const double wanted_hz = std::max((above_hz - below_hz) / 2, above_hz + 20e3 - rate_hz / 2);
+  const double offset_hz = -std::clamp(rate_hz / 2 - kTightVestigeHz, radio ? 0.1e6 : 0, wanted_hz);
   return radio ? between_harmonics(standard.raster, offset_hz) : std::floor(offset_hz / 1e3) * 1e3;
 }
 
@@ -75,7 +79,7 @@ int choose_oversampling(const Standard& standard, Modulation modulation, double 
   return colour && modulation == Modulation::vsb && rate_hz < 2 * (standard.subcarrier_hz() + 1e6) ? 2 : 1;
 }
 
-Room room_about(const Carrier& carrier, double rate_hz) {
+CarrierRoom room_about(const Carrier& carrier, double rate_hz) {
   const double offset_hz = carrier.mirrored ? -carrier.offset_hz : carrier.offset_hz;
   return {.below_hz = rate_hz / 2 + offset_hz, .above_hz = rate_hz / 2 - offset_hz};
 }
@@ -100,11 +104,10 @@ void check_fit(const ModulatorSettings& settings) {
   double top_hz = std::max(colour_hz, kLeastSidebandHz);
   for (const double hz : sound_carriers_hz(settings)) top_hz = std::max(top_hz, hz + kPastSoundHz);
   const double bottom_hz = modulation == Modulation::fm ? top_hz : kLeastSidebandHz;
-  const Room room = room_about(settings.carrier, settings.rate_hz);
+  const CarrierRoom room = room_about(settings.carrier, settings.rate_hz);
   if (room.above_hz >= top_hz && room.below_hz >= bottom_hz) return;
 
-  const double least_hz =
-      modulation == Modulation::vsb ? top_hz + standard.rf.vestige_hz + kPastVestigeHz : 2 * top_hz;
+  const double least_hz = modulation == Modulation::vsb ? top_hz + kTightVestigeHz : 2 * top_hz;
   if (settings.rate_hz > least_hz) {
     const double lack_hz = std::max(top_hz - room.above_hz, bottom_hz - room.below_hz);
     throw_rate_too_low(standard,

@@ -15,12 +15,12 @@ double choose_offset_hz(const Standard& standard, Modulation modulation, const F
 int choose_oversampling(const Standard& standard, Modulation modulation, double rate_hz, bool colour);
 
 /// From the vision carrier to the ends of the sampled band; above is the sound's side, even when mirrored.
-struct Room {
+struct CarrierRoom {
   double below_hz;
   double above_hz;
 };
 
-Room room_about(const Carrier& carrier, double rate_hz);
+CarrierRoom room_about(const Carrier& carrier, double rate_hz);
 
 /// The sound carriers' distances from the vision carrier, or FM's subcarriers. None with sound off.
 std::vector<double> sound_carriers_hz(const ModulatorSettings& settings);

@@ -8,9 +8,10 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "dsp/simd/load_once-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
 using Floats = hn::ScalableTag<float>;
 using Vector = hn::Vec<Floats>;
@@ -33,8 +34,8 @@ void split_kernel(std::span<const float> in, float* even, float* odd) {
 template <bool WithOdd>
 struct Outputs {
   HWY_INLINE void start(const float* even, const float* odd, Vector tap, Vector bias) {
-    earlier = hn::LoadU(Floats(), even);
-    later = hn::LoadU(Floats(), odd);
+    earlier = load_once(Floats(), even);
+    later = load_once(Floats(), odd);
     even_i = hn::MulAdd(earlier, tap, bias);
     odd_i = hn::MulAdd(later, tap, bias);
     even_q = odd_q = hn::Zero(Floats());
@@ -42,10 +43,10 @@ struct Outputs {
 
   /// Each output's pair is one sample that is new and one that the other output has just used.
   HWY_INLINE void widen(const float* before, const float* after, Vector real, Vector imaginary) {
-    const Vector earliest = hn::LoadU(Floats(), before);
+    const Vector earliest = load_once(Floats(), before);
     even_i = hn::MulAdd(hn::Add(earliest, later), real, even_i);
     even_q = hn::MulAdd(hn::Sub(earliest, later), imaginary, even_q);
-    later = hn::LoadU(Floats(), after);
+    later = load_once(Floats(), after);
     if constexpr (WithOdd) {
       odd_i = hn::MulAdd(hn::Add(earlier, later), real, odd_i);
       odd_q = hn::MulAdd(hn::Sub(earlier, later), imaginary, odd_q);
@@ -125,7 +126,7 @@ SidebandFilter::SidebandFilter(std::span<const Complex> taps, float gain, float 
 void SidebandFilter::process(std::span<const float> in, std::span<float> in_phase,
                              std::span<float> quadrature) {
   const std::size_t history = 2 * (taps_.size() - 1);
-  std::ranges::copy(in, &window_[history]);
+  std::copy_n(in.data(), in.size(), &window_[history]);
   HWY_DYNAMIC_DISPATCH(split_kernel)({window_.data(), history + in.size()}, even_.data(), odd_.data());
   const auto kernel = HWY_DYNAMIC_DISPATCH(sideband_kernel);
   kernel(&even_[history / 4], &odd_[history / 4], (in.size() + 1) / 2, taps_, bias_, decimation_ == 1,
