@@ -151,7 +151,7 @@ void add_histograms(Sheet& sheet, const std::array<Tones, 2>& tones) {
       });
 }
 
-void add_edges(Sheet& sheet, const std::array<Levels, 2>& greys, EdgeOperator method) {
+void add_edges(Sheet& sheet, const std::array<PixelMap, 2>& greys, EdgeOperator method) {
   const std::array edges{find_edges(greys[0], method), find_edges(greys[1], method)};
   const std::string title = kOperatorTitles[static_cast<int>(method)];
   const std::string magnitude = fmt::format("{} edge magnitude ×{}", title, kEdgeGain);

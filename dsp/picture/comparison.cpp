@@ -110,8 +110,8 @@ std::optional<double> chroma_gain_db(const RgbImage& reference, const RgbImage& 
 
 }  // namespace
 
-Levels grey_of(const RgbImage& image) {
-  Levels levels(image.width, image.height);
+PixelMap grey_of(const RgbImage& image) {
+  PixelMap levels(image.width, image.height);
   std::ranges::transform(image.pixels, levels.values.begin(),
                          [](Rgb pixel) { return static_cast<float>(colour_of(pixel).y); });
   return levels;

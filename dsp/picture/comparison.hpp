@@ -10,7 +10,7 @@
 namespace backporch {
 
 /// Luma, by ITU-R BT.601.
-Levels grey_of(const RgbImage& image);
+PixelMap grey_of(const RgbImage& image);
 
 /// Red, green, blue and grey, in that order.
 struct Tones {

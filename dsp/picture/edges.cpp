@@ -20,7 +20,7 @@ struct Gradient {
 };
 
 template <class Operator>
-Edges apply(const Levels& grey, Operator gradient_at) {
+Edges apply(const PixelMap& grey, Operator gradient_at) {
   Edges edges{{grey.width, grey.height}, {grey.width, grey.height}};
   for (int y = 0; y < grey.height; ++y) {
     for (int x = 0; x < grey.width; ++x) {
@@ -33,7 +33,7 @@ Edges apply(const Levels& grey, Operator gradient_at) {
 }
 
 /// Prewitt's operator has a middle weight of 1, and Sobel's of 2.
-Edges three_by_three(const Levels& grey, float middle) {
+Edges three_by_three(const PixelMap& grey, float middle) {
   return apply(grey, [&](int x, int y) {
     const auto column = [&](int c) {
       return grey.near(c, y - 1) + middle * grey.near(c, y) + grey.near(c, y + 1);
@@ -45,7 +45,7 @@ Edges three_by_three(const Levels& grey, float middle) {
   });
 }
 
-Edges roberts(const Levels& grey) {
+Edges roberts(const PixelMap& grey) {
   return apply(grey, [&](int x, int y) {
     const float rising = grey.near(x + 1, y) - grey.near(x, y + 1);
     const float falling = grey.near(x + 1, y + 1) - grey.near(x, y);
@@ -53,14 +53,14 @@ Edges roberts(const Levels& grey) {
   });
 }
 
-Levels blur(const Levels& grey, double sigma) {
+PixelMap blur(const PixelMap& grey, double sigma) {
   const int reach = static_cast<int>(std::ceil(4 * sigma));
   std::vector<float> weights;
   for (int k = -reach; k <= reach; ++k) {
     weights.push_back(static_cast<float>(std::exp(-square(k / sigma) / 2) / (sigma * std::sqrt(kTwoPi))));
   }
-  const auto pass = [&](const Levels& in, int dx, int dy) {
-    Levels out(in.width, in.height);
+  const auto pass = [&](const PixelMap& in, int dx, int dy) {
+    PixelMap out(in.width, in.height);
     for (int y = 0; y < in.height; ++y) {
       for (int x = 0; x < in.width; ++x) {
         float sum = 0;
@@ -74,10 +74,10 @@ Levels blur(const Levels& grey, double sigma) {
 }
 
 /// Zero except where the magnitude peaks across the edge.
-Levels ridges_of(const Edges& edges) {
+PixelMap ridges_of(const Edges& edges) {
   constexpr std::array<std::array<int, 2>, 4> kAcross{{{1, 0}, {1, -1}, {0, 1}, {1, 1}}};
-  const Levels& magnitude = edges.magnitude;
-  Levels ridges(magnitude.width, magnitude.height);
+  const PixelMap& magnitude = edges.magnitude;
+  PixelMap ridges(magnitude.width, magnitude.height);
   for (int y = 0; y < ridges.height; ++y) {
     for (int x = 0; x < ridges.width; ++x) {
       const auto [dx, dy] = kAcross[(std::lrint(edges.direction_deg.at(x, y) / 45) + 4) % 4];
@@ -90,8 +90,8 @@ Levels ridges_of(const Edges& edges) {
 }
 
 /// Strong ridges, and the weak ones that they lead to.
-Levels follow(const Levels& ridges) {
-  Levels found(ridges.width, ridges.height);
+PixelMap follow(const PixelMap& ridges) {
+  PixelMap found(ridges.width, ridges.height);
   std::vector<std::array<int, 2>> pending;
   const auto visit = [&](int x, int y, float least) {
     if (x < 0 || x >= found.width || y < 0 || y >= found.height) return;
@@ -110,16 +110,16 @@ Levels follow(const Levels& ridges) {
   return found;
 }
 
-Edges canny(const Levels& grey) {
+Edges canny(const PixelMap& grey) {
   Edges edges = three_by_three(blur(grey, kCannySigma), 2);
   edges.magnitude = follow(ridges_of(edges));
   return edges;
 }
 
 /// Marr and Hildreth's zero crossings.
-Edges laplacian_of_gaussian(const Levels& grey) {
-  const Levels smooth = blur(grey, kLogSigma);
-  Levels laplacian(grey.width, grey.height);
+Edges laplacian_of_gaussian(const PixelMap& grey) {
+  const PixelMap smooth = blur(grey, kLogSigma);
+  PixelMap laplacian(grey.width, grey.height);
   for (int y = 0; y < grey.height; ++y) {
     for (int x = 0; x < grey.width; ++x) {
       laplacian.at(x, y) = smooth.near(x - 1, y) + smooth.near(x + 1, y) + smooth.near(x, y - 1) +
@@ -142,7 +142,7 @@ Edges laplacian_of_gaussian(const Levels& grey) {
 
 }  // namespace
 
-Edges find_edges(const Levels& grey, EdgeOperator method) {
+Edges find_edges(const PixelMap& grey, EdgeOperator method) {
   switch (method) {
     case EdgeOperator::prewitt:
       return three_by_three(grey, 1);

@@ -8,9 +8,9 @@
 namespace backporch {
 
 /// One value for each pixel.
-struct Levels {
-  Levels() = default;
-  Levels(int columns, int rows)
+struct PixelMap {
+  PixelMap() = default;
+  PixelMap(int columns, int rows)
       : width(columns), height(rows), values(static_cast<std::size_t>(columns) * rows) {}
 
   float& at(int x, int y) { return values[static_cast<std::size_t>(y) * width + x]; }
@@ -31,12 +31,12 @@ inline constexpr std::array<std::string_view, 5> kEdgeOperatorNames{"prewitt", "
 struct Edges {
   /// The gradient operators are scaled so that a sharp upright step reads its own height. Canny and the
   /// Laplacian of Gaussian give 255 on an edge and 0 elsewhere.
-  Levels magnitude;
+  PixelMap magnitude;
   /// Towards the brighter side, anticlockwise from rightward, from -180 to 180.
-  Levels direction_deg;
+  PixelMap direction_deg;
 };
 
 /// `grey` runs from 0 to 255.
-Edges find_edges(const Levels& grey, EdgeOperator method);
+Edges find_edges(const PixelMap& grey, EdgeOperator method);
 
 }  // namespace backporch

@@ -59,8 +59,8 @@ TEST(Comparison, MeansHistogramsAndPsnr) {
 }
 
 /// 100 counts brighter to the right of the middle, or above it.
-Levels step(bool upright, int at = 20) {
-  Levels grey(40, 40);
+PixelMap step(bool upright, int at = 20) {
+  PixelMap grey(40, 40);
   for (int y = 0; y < 40; ++y) {
     for (int x = 0; x < 40; ++x) grey.at(x, y) = (upright ? x >= at : y < at) ? 150 : 50;
   }
@@ -79,7 +79,7 @@ TEST(Edges, GradientsReadAStepsHeightAndDirection) {
 }
 
 TEST(Edges, PrewittAndSobelWeighAPointDifferently) {
-  Levels grey(5, 5);
+  PixelMap grey(5, 5);
   grey.at(2, 2) = 120;
   EXPECT_FLOAT_EQ(find_edges(grey, EdgeOperator::prewitt).magnitude.at(1, 2), 40);
   EXPECT_FLOAT_EQ(find_edges(grey, EdgeOperator::sobel).magnitude.at(1, 2), 60);
