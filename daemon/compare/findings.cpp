@@ -19,7 +19,7 @@ constexpr const char* kNoChroma = "the pictures share no colour";
 /// Adding 0 turns -0 into 0.
 double rounded(double value, double steps = 1000) { return std::round(value * steps) / steps + 0.0; }
 
-Json side_to_json(const Findings& findings, int side) {
+Json side_to_json(const PictureFindings& findings, int side) {
   Json json{{"file", findings.names[side]}};
   for (std::size_t c = 0; c < kToneNames.size(); ++c)
     json["mean"][kToneNames[c]] = rounded(findings.tones[side].mean[c]);
@@ -39,17 +39,17 @@ std::string describe_psnr(double db) { return std::isinf(db) ? "identical" : fmt
 
 }  // namespace
 
-Findings examine(const ImagePair& images, const std::array<std::string, 2>& names) {
+PictureFindings examine(const ImagePair& images, const std::array<std::string, 2>& names) {
   const auto& [reference, picture, scaled] = images;
   const Area inner = inner_area(picture.width, picture.height);
-  Findings findings{.names = names,
-                    .width = picture.width,
-                    .height = picture.height,
-                    .reference_scaled = scaled,
-                    .tones = {tones_of(reference), tones_of(picture)},
-                    .psnr_db = psnr_db(reference, picture, {0, 0, picture.width, picture.height}),
-                    .inner_psnr_db = psnr_db(reference, picture, inner),
-                    .registration = register_pictures(reference, picture)};
+  PictureFindings findings{.names = names,
+                           .width = picture.width,
+                           .height = picture.height,
+                           .reference_scaled = scaled,
+                           .tones = {tones_of(reference), tones_of(picture)},
+                           .psnr_db = psnr_db(reference, picture, {0, 0, picture.width, picture.height}),
+                           .inner_psnr_db = psnr_db(reference, picture, inner),
+                           .registration = register_pictures(reference, picture)};
   const std::array greys{grey_of(reference), grey_of(picture)};
   for (std::size_t i = 0; i < findings.edges.size(); ++i) {
     const Edges before = find_edges(greys[0], static_cast<EdgeOperator>(i));
@@ -60,7 +60,7 @@ Findings examine(const ImagePair& images, const std::array<std::string, 2>& name
   return findings;
 }
 
-Json to_json(const Findings& findings) {
+Json to_json(const PictureFindings& findings) {
   const auto psnr = [](double db) { return std::isinf(db) ? Json() : Json(rounded(db)); };
   Json json{{"version", kFormatVersion},
             {"width", findings.width},
@@ -91,7 +91,7 @@ Json to_json(const Findings& findings) {
   return json;
 }
 
-std::string to_table(const Findings& findings) {
+std::string to_table(const PictureFindings& findings) {
   std::string table = fmt::format("{:<16}{}x{}{}\n", "Size", findings.width, findings.height,
                                   findings.reference_scaled ? " (the reference was scaled to it)" : "");
   table += fmt::format("{:<16}{} (inside the blanking margins: {})\n", "PSNR",
@@ -124,7 +124,7 @@ std::string to_table(const Findings& findings) {
   return table;
 }
 
-std::string headline(const Findings& findings) {
+std::string headline(const PictureFindings& findings) {
   if (std::isinf(findings.psnr_db)) return "The pictures are identical";
   std::string text = "PSNR inside the margins " + describe_psnr(findings.inner_psnr_db);
   const Registration& found = findings.registration;

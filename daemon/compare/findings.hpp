@@ -9,7 +9,7 @@
 namespace backporch {
 
 /// Every figure that `compare` reports. Pairs hold the reference's and then the picture's.
-struct Findings {
+struct PictureFindings {
   struct ByOperator {
     std::array<EdgeSummary, 2> summary;
     EdgeDifference difference;
@@ -26,12 +26,12 @@ struct Findings {
   std::array<ByOperator, kEdgeOperatorNames.size()> edges;
 };
 
-Findings examine(const ImagePair& images, const std::array<std::string, 2>& names);
+PictureFindings examine(const ImagePair& images, const std::array<std::string, 2>& names);
 
-nlohmann::ordered_json to_json(const Findings& findings);
-std::string to_table(const Findings& findings);
+nlohmann::ordered_json to_json(const PictureFindings& findings);
+std::string to_table(const PictureFindings& findings);
 
 /// The PSNR, chroma shift and chroma gain in a line.
-std::string headline(const Findings& findings);
+std::string headline(const PictureFindings& findings);
 
 }  // namespace backporch

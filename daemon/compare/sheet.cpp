@@ -175,7 +175,7 @@ void add_edges(Sheet& sheet, const std::array<PixelMap, 2>& greys, EdgeOperator 
 
 }  // namespace
 
-RgbImage draw_sheet(const ImagePair& images, const Findings& findings, EdgeOperator method) {
+RgbImage draw_sheet(const ImagePair& images, const PictureFindings& findings, EdgeOperator method) {
   const auto file = [&](int side) { return std::filesystem::path(findings.names[side]).filename().string(); };
   const std::string difference = fmt::format("Difference ×{}, about mid-grey", kDifferenceGain);
   Sheet sheet(findings.width, findings.height, 4, 1);
