@@ -16,7 +16,7 @@ constexpr double kPointsPerMhz = 10;
 
 ChromaFilter::ChromaFilter(const Standard& standard, double rate_hz) {
   const double rate_mhz = rate_hz / 1e6;
-  const double subcarrier_mhz = test_subcarrier_hz(standard) / 1e6;
+  const double subcarrier_mhz = standard.subcarrier_hz() / 1e6;
   const double crossover_mhz = subcarrier_mhz - 2 * kSidebandMhz;
   const std::size_t length = 2 * static_cast<std::size_t>(kHalfLengthUs * rate_mhz) + 1;
   const int count = static_cast<int>(kPointsPerMhz * rate_mhz / 2) + 1;

@@ -1,12 +1,11 @@
 #include "dsp/measure/distorter.hpp"
 
-#include <numeric>
-#include <random>
+#include <array>
 
+#include "dsp/channel/noise.hpp"
 #include "dsp/measure/chroma_filter.hpp"
 #include "dsp/measure/distortion_kernels.hpp"
 #include "dsp/measure/history.hpp"
-#include "dsp/measure/test_line.hpp"
 #include "dsp/simd/filter_design.hpp"
 
 namespace backporch {
@@ -24,7 +23,7 @@ class DifferentialStage {
         in_phase_(design_low_pass(2 * static_cast<std::size_t>(0.9e-6 * rate_hz) + 1, 1.7e6 / rate_hz, 60)),
         quadrature_(in_phase_.size()),
         history_(2 * delay()) {
-    const double turn = kTwoPi * measure::test_subcarrier_hz(standard) / rate_hz;
+    const double turn = kTwoPi * standard.subcarrier_hz() / rate_hz;
     for (std::size_t k = 0; k < in_phase_.size(); ++k) {
       const auto tap = std::polar(2.0, turn * (static_cast<double>(k) - static_cast<double>(delay()))) *
                        double{in_phase_[k]};
@@ -142,12 +141,11 @@ class EchoStage {
   std::size_t delay_ = 0;
 };
 
-/// Hum and white noise, in short cells on a grid fixed to the stream. Each cell has one level of hum, and two
-/// stretches drawn at random from a table of normal deviates.
+/// Hum and white noise, made in short cells on a grid fixed to the stream. Each cell has one level of hum.
 class InterferenceStage {
  public:
   InterferenceStage(const Standard& standard, double rate_hz)
-      : white_v_(standard.levels.white_v), rate_hz_(rate_hz), ones_(kCell, 1), deviates_(kTable + kCell) {}
+      : white_v_(standard.levels.white_v), rate_hz_(rate_hz) {}
 
   void set(const Distortion& distortion) {
     constexpr double kNoiseBandHz = 5e6;
@@ -155,19 +153,14 @@ class InterferenceStage {
     hum_step_ = kTwoPi * distortion.hum_hz * kCell / rate_hz_;
     const double rms_v =
         white_v_ * from_db(-distortion.noise_snr_db) * std::sqrt(std::max(1.0, rate_hz_ / 2 / kNoiseBandHz));
-    noise_v_ = distortion.noise_snr_db > 0 ? static_cast<float>(rms_v / std::numbers::sqrt2) : 0;
-    if (noise_v_ > 0 && deviates_[0] == 0) fill_table();
+    pair_rms_v_ = distortion.noise_snr_db > 0 ? static_cast<float>(std::numbers::sqrt2 * rms_v) : 0;
   }
 
   void process(std::span<float> block) {
-    while ((hum_v_ != 0 || noise_v_ != 0) && !block.empty()) {
-      if (used_ == kCell) begin_cell();
+    while ((hum_v_ != 0 || pair_rms_v_ != 0) && !block.empty()) {
+      if (used_ == kCell) make_cell();
       const std::span<float> piece = block.first(std::min(block.size(), kCell - used_));
-      if (hum_v_ != 0) add_scaled(piece, ones_.data(), static_cast<float>(hum_v_ * std::sin(hum_phase_)));
-      if (noise_v_ != 0) {
-        add_scaled(piece, &deviates_[draw_ % kTable + used_], noise_v_);
-        add_scaled(piece, &deviates_[draw_ / kTable % kTable + used_], -noise_v_);
-      }
+      add_scaled(piece, &interleaved(std::span<const Complex>(cell_))[used_], 1);
       used_ += piece.size();
       block = block.subspan(piece.size());
     }
@@ -175,31 +168,24 @@ class InterferenceStage {
 
  private:
   static constexpr std::size_t kCell = 128;
-  static constexpr std::size_t kTable = 1 << 15;
 
-  /// It takes a millisecond, so it waits until noise is wanted.
-  void fill_table() {
-    std::normal_distribution<float> normal;
-    for (float& deviate : deviates_) deviate = normal(random_);
-  }
-
-  void begin_cell() {
+  void make_cell() {
     used_ = 0;
     hum_phase_ = std::remainder(hum_phase_ + hum_step_, kTwoPi);
-    draw_ = random_();
+    const auto hum_v = static_cast<float>(hum_v_ * std::sin(hum_phase_));
+    cell_.fill({hum_v, hum_v});
+    if (pair_rms_v_ != 0) noise_.add(cell_, pair_rms_v_);
   }
 
   double white_v_;
   double rate_hz_;
-  Scratch ones_;
-  Scratch deviates_;
-  std::mt19937 random_;  // Unseeded, so that a run can be repeated.
-  std::size_t draw_ = 0;
+  GaussianNoise noise_{1};
+  std::array<Complex, kCell / 2> cell_{};  ///< Samples in pairs.
   std::size_t used_ = kCell;
   double hum_v_ = 0;
   double hum_phase_ = 0;
   double hum_step_ = 0;
-  float noise_v_ = 0;
+  float pair_rms_v_ = 0;
 };
 
 Distortion held_to_range(Distortion distortion) {

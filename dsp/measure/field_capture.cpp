@@ -31,7 +31,8 @@ FieldCapture::FieldCapture(const Standard& standard, double rate_hz, std::span<c
 }
 
 void FieldCapture::add(const LineView& line) {
-  if (!line.locked || line.number.value() < 1 || line.number.value() > raster_->lines) return;
+  if (!line.locked || !line.numbered || line.number.value() < 1 || line.number.value() > raster_->lines)
+    return;
   const double position = static_cast<double>(line.first_sample) + line.zero_h;
   if (count_++ == 0) {
     field_ = line.field;

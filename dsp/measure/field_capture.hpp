@@ -29,7 +29,7 @@ class FieldCapture {
   /// Whether a line belongs to a later field than the one in hand.
   bool is_ended_by(const LineView& line) const { return count_ > 0 && line.field != field_; }
 
-  /// Lines that came without lock are passed over.
+  /// Lines that came without lock or a sure number are passed over.
   void add(const LineView& line);
   void clear();
 

@@ -36,11 +36,6 @@ Estimate Tone::phase_deg(Phasor reference) const {
   return {degrees(std::arg(phasor * std::conj(reference))), degrees(phasor_uncertainty / std::abs(phasor))};
 }
 
-double test_subcarrier_hz(const Standard& standard) {
-  constexpr double kPalSubcarrierHz = 4'433'618.75;
-  return standard.colour.coding == ColourCoding::secam ? kPalSubcarrierHz : standard.subcarrier_hz();
-}
-
 bool is_blanking_line(const Raster& raster, LineNumber number) {
   // ITU-R BT.470-6 figure 2; SMPTE 170M-2004 figure 7.
   const int line = number.value();
@@ -55,7 +50,7 @@ LineNumber probe_line(const Raster& raster, Field field) {
 
 TestLine::TestLine(const LineView& view, const Standard& standard, double samples_per_line)
     : volts_per_unit(view.volts_per_unit),
-      subcarrier_mhz(test_subcarrier_hz(standard) / 1e6),
+      subcarrier_mhz(standard.subcarrier_hz() / 1e6),
       standard_(&standard),
       samples_(view.samples),
       zero_h_(view.zero_h),

@@ -47,9 +47,6 @@ struct Tone {
   Estimate phase_deg(Phasor reference) const;
 };
 
-/// Test lines use the colour subcarrier; on SECAM, that of PAL (ITU-T J.63 annex I).
-double test_subcarrier_hz(const Standard& standard);
-
 /// Whether a line lies in field blanking and has an ordinary sync pulse, and so may hold test elements.
 bool is_blanking_line(const Raster& raster, LineNumber number);
 

@@ -52,8 +52,9 @@ std::optional<Place> find(const TestLine& /*line*/, const Profile& profile) {
 /// tread, as far as the noise lets that improve on the line's length.
 Estimate phase_drift_deg_per_us(const TestLine& line, const Place& place, std::size_t treads) {
   if (line.subcarrier_measured) return {0, 0};
-  constexpr double kClockTolerance = 100e-6;
-  double weights = 1 / square(360 * line.subcarrier_mhz * kClockTolerance);
+  // Test lines on SECAM may have PAL's subcarrier or its own.
+  const double tolerance = line.standard().colour.coding == ColourCoding::secam ? 0.01 : 100e-6;
+  double weights = 1 / square(360 * line.subcarrier_mhz * tolerance);
   double sum = 0;
   for (std::size_t tread = 0; tread < treads; ++tread) {
     const Interval whole = place.parts[tread].interval;

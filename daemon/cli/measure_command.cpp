@@ -1,0 +1,166 @@
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "config/units.hpp"
+#include "daemon/cli/commands.hpp"
+#include "daemon/cli/options.hpp"
+#include "daemon/cli/session.hpp"
+#include "daemon/cli/summaries.hpp"
+#include "daemon/measure/reference.hpp"
+#include "daemon/measure/tap.hpp"
+#include "dsp/error.hpp"
+#include "dsp/measure/short_capture.hpp"
+#include "io/log.hpp"
+#include "io/output_file.hpp"
+#include "io/signal/open.hpp"
+
+namespace backporch {
+namespace {
+
+constexpr double kRadioSeconds = 4;
+
+struct Arguments {
+  RxSettings rx;
+  MeasureSettings measure;
+  std::string limits;
+  std::string reference;
+  std::string save_reference;
+  std::string csv;
+  std::string html;
+  bool json = false;
+};
+
+int parse_line(const std::string& text) {
+  const double line = parse_number(text);
+  if (line >= 1 && line <= kRaster625.lines && line == std::floor(line)) return static_cast<int>(line);
+  throw InputError(fmt::format("There is no line {}", text),
+                   "Give its number in the frame, such as 17 or 330");
+}
+
+/// Before measuring, so that a long run is not lost to a slip in a name.
+void check_outputs(const Arguments& given) {
+  if (!given.reference.empty() && !given.save_reference.empty()) {
+    throw InputError("A run cannot both use a reference and become one",
+                     "Give --reference or --save-reference");
+  }
+  std::vector<std::string> taken{given.rx.signal.operand, given.limits, given.reference};
+  std::vector<std::unique_ptr<OutputFile>> trials;
+  int to_terminal = given.json ? 1 : 0;
+  for (const std::string& output : {given.csv, given.html, given.save_reference}) {
+    if (output == "-" && ++to_terminal > 1) {
+      throw InputError("Only one document can go to standard output", "Give the others file names");
+    }
+    if (output.empty() || output == "-") continue;
+    for (const std::string& other : taken) refuse_same_file(other, output);
+    trials.push_back(std::make_unique<OutputFile>(output));
+    taken.push_back(output);
+  }
+}
+
+/// A composite file that may be too short for the receiver to lock to or to number.
+std::optional<Report> measure_as_short_capture(const RxSettings& rx) {
+  if (std::error_code ignored; !std::filesystem::is_regular_file(rx.signal.operand, ignored)) return {};
+  const auto source = open_signal_source(rx.signal);
+  const SignalInfo& info = source->info();
+  constexpr std::uint64_t kMostSamples = 1 << 25;
+  const std::uint64_t count = info.samples.value_or(0);
+  if (info.format.complex || count > kMostSamples ||
+      static_cast<double>(count) > ShortCapture::kLongestS * info.rate_hz)
+    return {};
+
+  std::vector<std::byte> bytes(count * info.format.sample_bytes());
+  std::size_t done = 0;
+  while (done < count) {
+    const Transfer transfer = source->read(std::span(bytes).subspan(done * info.format.sample_bytes()));
+    done += transfer.samples;
+    if (transfer.status == Transfer::Status::ended) break;
+  }
+  ShortCapture capture{std::vector<float>(done), info.rate_hz, info.calibrated,
+                       rx.standard ? rx.standard : info.standard};
+  unpack_samples(info.format, std::span(bytes).first(done * info.format.sample_bytes()), capture.samples);
+  return measure_short_capture(std::move(capture));
+}
+
+Report receive_and_measure(const Arguments& given) {
+  RxSettings rx = given.rx;
+  rx.cancel_ghosts = false;
+  if (!rx.seconds && is_radio(rx.signal.operand)) rx.seconds = kRadioSeconds;
+  MeasureTap tap(given.measure);
+  try {
+    Receiver receiver(rx, {.taps = {&tap}, .decode = false});
+    watch([&] { return receiver.running(); }, [&] { return describe(receiver.status()); });
+    receiver.finish();
+  } catch (const NoSignalError&) {
+    if (auto report = measure_as_short_capture(rx)) return *report;
+    throw;
+  }
+  Report report = tap.report();
+  if (report.fields == 0 || (report.elements.empty() && given.measure.lines.empty() && report.fields < 3)) {
+    auto second_try = measure_as_short_capture(rx);
+    if (second_try && (report.fields == 0 || !second_try->elements.empty())) return *second_try;
+  }
+  if (report.fields > 0) return report;
+  throw NoSignalError(
+      fmt::format("{} has no field sync, so its test lines cannot be found", rx.signal.operand),
+      "Record at least a whole field, or the test line alone as composite video");
+}
+
+void deliver(const std::string& name, const std::string& text) {
+  if (name == "-") {
+    fmt::print("{}", text);
+  } else {
+    write_file(name, text);
+    log::info("Wrote {}.", name);
+  }
+}
+
+ExitStatus run_measurement(const Arguments& given) {
+  ReportContext context{.signal = given.rx.signal.operand, .time = utc_now(), .reference = given.reference};
+  if (!given.limits.empty()) context.limits = load_limits(given.limits);
+  const auto reference =
+      given.reference.empty() ? std::nullopt : std::optional(load_reference_run(given.reference));
+  check_outputs(given);
+  catch_interrupts();
+
+  Report report = receive_and_measure(given);
+  if (report.elements.empty()) log::warning("No test lines were found, so little could be measured.");
+  if (reference) reference->subtract_from(report);
+
+  if (given.json) {
+    print_json(to_json(report, context));
+  } else if (given.csv != "-" && given.html != "-" && given.save_reference != "-") {
+    fmt::print("{}", to_table(report, context));
+  }
+  if (!given.csv.empty()) deliver(given.csv, to_csv(report, context));
+  if (!given.html.empty()) deliver(given.html, to_html(report, context));
+  if (!given.save_reference.empty()) deliver(given.save_reference, to_reference(report, context));
+  if (std::fflush(stdout) != 0)
+    throw DeviceError("The results could not be written", "Check where standard output goes");
+  return context.limits.judge(report) == Verdict::fail ? ExitStatus::outside_limits : ExitStatus::done;
+}
+
+}  // namespace
+
+void add_measure_command(Command& root) {
+  const auto given = std::make_shared<Arguments>();
+  Command command = root.subcommand("measure", "Read the test lines");
+  add_reception_options(command, given->rx);
+  command
+      .option("--line", "N", "Look for test elements on this line only; may be repeated",
+              [&lines = given->measure.lines](const std::string& text) { lines.push_back(parse_line(text)); })
+      .repeatable()
+      .text("--limits", "FILE|PRESET",
+            fmt::format("A TOML file, or {}; a failure gives exit status 1",
+                        fmt::join(limit_preset_names(), ", ")),
+            given->limits)
+      .text("--reference", "FILE", "Subtract a stored run", given->reference)
+      .group("Results")
+      .flag("--json", "Print JSON in place of the table", given->json)
+      .text("--csv", "FILE", "Write CSV; - for standard output", given->csv)
+      .text("--html,--report", "FILE", "Write a report with plots", given->html)
+      .text("--save-reference", "FILE", "Store this run, to subtract from later ones", given->save_reference)
+      .action([given] { return run_measurement(*given); });
+}
+
+}  // namespace backporch

@@ -1,0 +1,168 @@
+#include "daemon/measure/figures.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "daemon/measure/svg_plot.hpp"
+
+namespace backporch {
+namespace {
+
+constexpr int kWidth = 500;
+constexpr int kHeight = 320;
+
+std::string figure(const SvgPlot& plot, std::string_view title, const std::string& caption) {
+  return fmt::format("<figure><figcaption><b>{}</b><span>{}</span></figcaption>{}</figure>\n", title, caption,
+                     plot.finish(title));
+}
+
+std::string key(std::string_view style, std::string_view words) {
+  return fmt::format(R"(<i class="{}"></i>{} )", style, words);
+}
+
+std::span<const float> heights(const Trace* trace) {
+  return trace ? std::span(trace->y) : std::span<const float>();
+}
+
+std::string modulated_pulse(const Report& report) {
+  const Trace* top = report.trace("pulse_top");
+  const Trace* base = report.trace("pulse_base");
+  if (!top || !base) return "";
+  SvgPlot plot({top->x.front(), top->x.back(), "µs"},
+               PlotAxis{-0.15, 1.1, "of a perfect pulse"}.holding(top->y).holding(base->y), kWidth, kHeight);
+  plot.line(report.trace("pulse"), "wave");
+  plot.line(top, "first");
+  plot.line(base, "first");
+  plot.line(report.trace("pulse_luma"), "second");
+  plot.line(report.trace("pulse_chroma"), "third");
+  return figure(plot, "Modulated pulse",
+                key("first", "outline") + key("second", "luma") + key("third", "chroma"));
+}
+
+std::string pulse_2t(const Report& report) {
+  const Trace* pulse = report.trace("2t");
+  const Trace* mask = report.trace("2t_mask");
+  if (!pulse || !mask) return "";
+  const double reach_us = std::max(-pulse->x.front(), pulse->x.back());
+  const double tallest = std::max(2.0, 1.5 * std::ranges::max(mask->y));
+  SvgPlot plot({-reach_us, reach_us, "µs"}, {-tallest, 2 * tallest, "% of the peak"}, kWidth, kHeight);
+  // Between its shoulders the mask is open at the top.
+  Trace outline = *mask;
+  const auto middle = std::ssize(outline.x) / 2;
+  outline.x.insert(outline.x.begin() + middle, {mask->x[middle - 1], mask->x[middle]});
+  outline.y.insert(outline.y.begin() + middle, 2, 110);
+  for (std::size_t i = mask->x.size(); i-- > 0;) {
+    outline.x.push_back(mask->x[i]);
+    outline.y.push_back(-mask->y[i]);
+  }
+  plot.area(&outline, "mask");
+  plot.line(pulse, "first");
+  if (tallest < 25) {
+    Trace whole = *pulse;
+    for (float& percent : whole.y) percent *= static_cast<float>(1.9 * tallest / 100);
+    plot.line(&whole, "wave");
+  }
+  return figure(plot, "2T pulse",
+                key("first", "its foot") + (tallest < 25 ? key("wave", "whole") : "") +
+                    key("third", fmt::format("mask, K = {:.2f} %", mask->y.front())));
+}
+
+std::string vectorscope(const Report& report) {
+  const Trace* burst = report.trace("burst_vectors");
+  const Trace* targets = report.trace("bar_targets");
+  if (!burst || !targets) return "";
+  const Trace* locus = report.trace("chroma_locus");
+  double radius_mv = 380;
+  for (const Trace* trace : {targets, locus}) {
+    for (std::size_t i = 0; trace && i < trace->x.size(); ++i) {
+      radius_mv = std::max(radius_mv, 1.12 * std::hypot(trace->x[i], trace->y[i]));
+    }
+  }
+  SvgPlot plot(1.16 * radius_mv, kHeight);
+  plot.circle(radius_mv, "axis");
+  for (int angle_deg = 0; angle_deg < 360; angle_deg += 10) {
+    const auto rim = std::polar<float>(static_cast<float>(radius_mv), static_cast<float>(radians(angle_deg)));
+    const auto inner = rim * (angle_deg % 90 == 0 ? 0 : 0.96F);
+    const Trace tick{.x = {inner.real(), rim.real()}, .y = {inner.imag(), rim.imag()}};
+    plot.line(&tick, angle_deg % 90 == 0 ? "grid" : "axis");
+  }
+  plot.text(1.08 * radius_mv, 0, "U", "");
+  plot.text(0, 1.07 * radius_mv, "V", "");
+  constexpr std::array kNames{"Yl", "Cy", "G", "Mg", "R", "B"};
+  plot.dots(targets, "target", 7);
+  for (std::size_t i = 0; i < targets->x.size(); ++i)
+    plot.text(targets->x[i] + 0.13 * radius_mv, targets->y[i], kNames.at(i), "");
+  plot.line(locus, "wave");
+  plot.dots(report.trace("bar_vectors"), "first solid");
+  plot.dots(burst, "second solid");
+  return figure(plot, "Vectorscope",
+                key("second", "burst") + (report.trace("bar_vectors") ? key("first", "colour bars") : "") +
+                    key("wave", "all chroma"));
+}
+
+std::string frequency_response(const Report& report) {
+  const Trace* packets = report.trace("multiburst");
+  const Trace* curve = report.trace("response");
+  if (!packets && !curve) return "";
+  SvgPlot plot({0, 6, "MHz"}, PlotAxis{-1, 1, "dB"}.holding(heights(packets)).holding(heights(curve)), kWidth,
+               kHeight);
+  plot.line(curve, "first");
+  plot.dots(packets, "second solid");
+  return figure(
+      plot, "Frequency response",
+      (curve ? key("first", "from the 2T pulse") : "") + (packets ? key("second", "multiburst") : ""));
+}
+
+std::string group_delay(const Report& report) {
+  const Trace* curve = report.trace("group_delay");
+  if (!curve) return "";
+  SvgPlot plot({0, 6, "MHz"}, PlotAxis{-20, 20, "ns"}.holding(curve->y), kWidth, kHeight);
+  plot.line(curve, "first");
+  return figure(plot, "Group delay", key("first", "from the 2T pulse"));
+}
+
+std::string staircase(const Report& report) {
+  const auto by_tread = [&](std::string_view name) {
+    Trace trace;
+    const Measurement* measurement = report.find(name);
+    for (std::size_t i = 0;
+         measurement && i < measurement->parts.size() && std::isfinite(measurement->parts[i]); ++i) {
+      trace.x.push_back(static_cast<float>(i));
+      trace.y.push_back(static_cast<float>(measurement->parts[i]));
+    }
+    return trace;
+  };
+  const Trace gain = by_tread("differential_gain_percent");
+  const Trace phase = by_tread("differential_phase_deg");
+  if (gain.x.empty()) return "";
+  SvgPlot plot({-0.3, 5.3, "tread, from blanking"},
+               PlotAxis{-0.5, 0.5, "% and °"}.holding(gain.y).holding(phase.y), kWidth, kHeight);
+  plot.line(&gain, "first");
+  plot.dots(&gain, "first solid");
+  plot.line(&phase, "second");
+  plot.dots(&phase, "second solid");
+  return figure(plot, "Differential gain and phase", key("first", "gain") + key("second", "phase"));
+}
+
+}  // namespace
+
+std::string measurement_figures(const Report& report) {
+  return modulated_pulse(report) + pulse_2t(report) + frequency_response(report) + group_delay(report) +
+         staircase(report) + vectorscope(report);
+}
+
+std::string line_figures(const Report& report) {
+  constexpr std::string_view kPrefix = "line_";
+  std::string figures;
+  for (const Trace& trace : report.traces) {
+    if (!trace.name.starts_with(kPrefix)) continue;
+    SvgPlot plot({0, 64, "µs"}, PlotAxis{-400, 900, "mV"}.holding(trace.y), kWidth, 220);
+    plot.line(&trace, "first thin");
+    figures += figure(plot, "Line " + trace.name.substr(kPrefix.size()), "");
+  }
+  return figures;
+}
+
+}  // namespace backporch
