@@ -89,7 +89,7 @@ class VirtualRadio final : public SoapySDR::Device {
     if (in_use || channels.size() > 1 || (channels.size() == 1 && channels[0] != 0)) {
       throw InputError("The virtual radio has one stream each way", "Use channel 0, once");
     }
-    Tuning& tuning = tuning_.at(direction);
+    VirtualTuning& tuning = tuning_.at(direction);
     if (direction == SOAPY_SDR_TX) {
       transmitter_.emplace(settings_, tuning, find_format(format));
     } else {
@@ -153,10 +153,12 @@ class VirtualRadio final : public SoapySDR::Device {
   }
 
   /// A stream's handle is its direction's tuning.
-  int direction_of(Stream* stream) const { return reinterpret_cast<const Tuning*>(stream) - tuning_.data(); }
+  int direction_of(Stream* stream) const {
+    return reinterpret_cast<const VirtualTuning*>(stream) - tuning_.data();
+  }
 
   VirtualSettings settings_;
-  std::array<Tuning, 2> tuning_;
+  std::array<VirtualTuning, 2> tuning_;
   std::array<std::atomic<bool>, 2> active_{};
   std::optional<VirtualTransmitter> transmitter_;
   std::optional<VirtualReceiver> receiver_;

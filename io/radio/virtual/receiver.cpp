@@ -15,7 +15,7 @@ constexpr double kShortestWaitS = 250e-6;
 
 }  // namespace
 
-VirtualReceiver::VirtualReceiver(const VirtualSettings& settings, const Tuning& tuning,
+VirtualReceiver::VirtualReceiver(const VirtualSettings& settings, const VirtualTuning& tuning,
                                  const SampleFormat& format)
     : own_impairments_(settings.impairments),
       tuning_(tuning),

@@ -13,7 +13,7 @@ namespace backporch {
 inline constexpr SampleFormat kAirFormat{SampleType::s16, true, 32768};
 
 /// One direction's settings, which any thread may change while it streams.
-struct Tuning {
+struct VirtualTuning {
   std::atomic<double> rate_hz = 16e6;
   std::atomic<double> centre_hz = 0;  ///< Until it is tuned, a radio matches the other end.
   std::atomic<double> gain_db = 0;
@@ -22,7 +22,8 @@ struct Tuning {
 class VirtualTransmitter {
  public:
   /// Throws DeviceError if the air already has one.
-  VirtualTransmitter(const VirtualSettings& settings, const Tuning& tuning, const SampleFormat& format);
+  VirtualTransmitter(const VirtualSettings& settings, const VirtualTuning& tuning,
+                     const SampleFormat& format);
 
   /// The next write begins a new transmission. What is queued still goes out.
   void stop() { rate_hz_ = 0; }
@@ -42,7 +43,7 @@ class VirtualTransmitter {
   void append(const std::byte* samples, std::int64_t count);
 
   VirtualSettings settings_;
-  const Tuning& tuning_;
+  const VirtualTuning& tuning_;
   SampleFormat format_;
   Air air_;
   double rate_hz_ = 0;
@@ -53,7 +54,7 @@ class VirtualTransmitter {
 
 class VirtualReceiver {
  public:
-  VirtualReceiver(const VirtualSettings& settings, const Tuning& tuning, const SampleFormat& format);
+  VirtualReceiver(const VirtualSettings& settings, const VirtualTuning& tuning, const SampleFormat& format);
 
   /// Forgets what has arrived so far.
   void start();
@@ -72,7 +73,7 @@ class VirtualReceiver {
   double time_of(std::int64_t sample) const { return start_s_ + sample / rate_hz_; }
 
   std::optional<Impairments> own_impairments_;
-  const Tuning& tuning_;
+  const VirtualTuning& tuning_;
   SampleFormat format_;
   Air air_;
   bool listener_;

@@ -17,7 +17,7 @@ constexpr double kShortestWaitS = 250e-6;
 
 }  // namespace
 
-VirtualTransmitter::VirtualTransmitter(const VirtualSettings& settings, const Tuning& tuning,
+VirtualTransmitter::VirtualTransmitter(const VirtualSettings& settings, const VirtualTuning& tuning,
                                        const SampleFormat& format)
     : settings_(settings), tuning_(tuning), format_(format), air_(settings.air) {
   if (!air_.take(Air::Role::transmitter)) {

@@ -2,6 +2,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <future>
 #include <thread>
@@ -181,10 +182,12 @@ TEST(VirtualRadio, TakesHacktvAsAClient) {
 
   EXPECT_NEAR(measure(values, kTvRateHz).frequency_hz, 1e6, 1e3) << outcome.err;
   // A frame has 610 line syncs, 20 equalising pulses and 10 broad ones, at the envelope's peak.
+  const float peak =
+      std::abs(std::ranges::max(as_complex(values), {}, [](Complex x) { return std::norm(x); }));
   int pulses = 0;
   bool in_sync = false;
   for (const Complex sample : as_complex(values)) {
-    const bool was = std::exchange(in_sync, std::abs(sample) > (in_sync ? 0.85F : 0.92F));
+    const bool was = std::exchange(in_sync, std::abs(sample) > peak * (in_sync ? 0.85F : 0.92F));
     pulses += in_sync && !was;
   }
   EXPECT_NEAR(pulses, 640, 1);
