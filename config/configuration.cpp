@@ -8,6 +8,7 @@
 #include "config/service_keys.hpp"
 #include "config/service_rules.hpp"
 #include "dsp/error.hpp"
+#include "dsp/names.hpp"
 #include "io/text_file.hpp"
 
 namespace backporch {
@@ -18,7 +19,7 @@ namespace fs = std::filesystem;
 /// A service's working directory is no place that its user has chosen, so paths start from the file's.
 void anchor(std::string& operand, const fs::path& folder) {
   constexpr std::string_view kSignal = "signal:";
-  const std::size_t start = operand.starts_with(kSignal) ? kSignal.size() : 0;
+  const std::size_t start = lower_case(operand).starts_with(kSignal) ? kSignal.size() : 0;
   if (names_a_file(operand.substr(start)))
     operand.replace(start, operand.size(), folder / operand.substr(start));
 }

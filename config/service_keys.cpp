@@ -31,9 +31,9 @@ void declare_texts(Keys& keys, const std::string& name, Names& target) {
   declare_list(keys, name, target, [](const std::string& given) { return given; });
 }
 
-Names names_of(const std::vector<Tuning>& channels) {
+Names names_of(const std::vector<ChannelChoice>& channels) {
   Names names;
-  for (const Tuning& channel : channels) names.push_back(channel.name);
+  for (const ChannelChoice& channel : channels) names.push_back(channel.name);
   return names;
 }
 
@@ -51,8 +51,8 @@ void declare_source_choice(Keys& keys, std::string& target, const Names& choices
   keys.parsed("source", parse, target).live(choices);
 }
 
-void declare_channel(Keys& keys, Tuning& target, const Names& choices) {
-  const auto parse = [&target](const std::string& given) { target = parse_tuning(given); };
+void declare_channel(Keys& keys, ChannelChoice& target, const Names& choices) {
+  const auto parse = [&target](const std::string& given) { target = parse_channel_choice(given); };
   keys.parsed("channel", parse, target.name).live(choices);
   keys.parsed("frequency", parse);
 }
@@ -132,8 +132,8 @@ void declare_tx(Keys& keys, TxSection& tx, const Names& sources) {
   keys.section("tx").toggle("enabled", tx.enabled).live().text("to", tx.fixed.signal.operand);
   declare_source_choice(keys, tx.source, sources);
   declare_channel(keys, tx.channel, names_of(tx.allowed_channels));
-  declare_list(keys, "allowed_channels", tx.allowed_channels, parse_tuning);
-  declare_system(keys, tx.standard, tx.modulation);
+  declare_list(keys, "allowed_channels", tx.allowed_channels, parse_channel_choice);
+  declare_system(keys, tx.fixed.standard, tx.modulation);
   declare_signal(keys, tx.fixed.signal);
   declare_fm(keys, [&tx]() -> FmVideo& { return tx.fixed.fm; });
   keys.toggle("colour", tx.fixed.colour)
@@ -154,12 +154,12 @@ void declare_tx(Keys& keys, TxSection& tx, const Names& sources) {
   }
 }
 
-void declare_rx(Keys& keys, RxSection& rx, const Tuning& tuned) {
+void declare_rx(Keys& keys, RxSection& rx, const ChannelChoice& tuned) {
   RxSettings& fixed = rx.fixed;
   keys.section("rx").toggle("enabled", rx.enabled).live().text("from", fixed.signal.operand);
   declare_texts(keys, "to", fixed.outputs);
   declare_channel(keys, rx.channel, names_of(rx.channels.empty() ? neighbours_of(tuned) : rx.channels));
-  declare_list(keys, "channels", rx.channels, parse_tuning);
+  declare_list(keys, "channels", rx.channels, parse_channel_choice);
   declare_system(keys, fixed.standard, fixed.modulation);
   declare_signal(keys, fixed.signal);
   declare_fm(keys, [&fixed]() -> FmVideo& { return fixed.fm ? *fixed.fm : fixed.fm.emplace(); });

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "dsp/names.hpp"
+#include "io/radio/operand.hpp"
 #include "io/radio/radios.hpp"
 #include "io/signal/open.hpp"
 
@@ -32,7 +33,7 @@ void check_channel(const TxSection& tx) {
     throw InputError("The radio has no channel to send on", "Set channel or frequency under [tx]");
   }
   std::vector<std::string> allowed;
-  for (const Tuning& channel : tx.allowed_channels) {
+  for (const ChannelChoice& channel : tx.allowed_channels) {
     // The name counts too, as plans that share a frequency differ in the width of their channels.
     if (channel == tx.channel) return;
     allowed.push_back(channel.name);
@@ -43,22 +44,27 @@ void check_channel(const TxSection& tx) {
                   allowed.empty() ? "there are none" : fmt::to_string(fmt::join(allowed, ", "))));
 }
 
-/// The value of one of a radio's `key=value` arguments.
-std::string argument(const std::string& operand, const std::string& key) {
-  std::string text = "," + lower_case(operand.substr(operand.find(':') + 1)) + ",";
-  std::erase(text, ' ');
-  const std::size_t found = text.find("," + key + "=");
-  if (found == std::string::npos) return "";
-  const std::size_t start = found + key.size() + 2;
-  return text.substr(start, text.find(',', start) - start);
-}
-
 /// Two radios of one make are known to be two only by their serial numbers, which may be cut short.
 bool may_be_one_radio(const std::string& a, const std::string& b) {
-  const std::string serial_a = argument(a, "serial");
-  const std::string serial_b = argument(b, "serial");
-  return is_radio(a) && is_radio(b) && argument(a, "driver") == argument(b, "driver") &&
-         (serial_a.ends_with(serial_b) || serial_b.ends_with(serial_a));
+  if (!is_radio(a) || !is_radio(b)) return false;
+  RadioOperand one = parse_radio_operand(a);
+  RadioOperand other = parse_radio_operand(b);
+  const std::string serial = lower_case(one.device_arguments["serial"]);
+  const std::string other_serial = lower_case(other.device_arguments["serial"]);
+  return one.driver == other.driver && (serial.ends_with(other_serial) || other_serial.ends_with(serial));
+}
+
+void check_operand(const SignalOptions& signal) {
+  if (is_radio(signal.operand)) parse_radio_operand(signal.operand);
+}
+
+/// A radio that is absent and of an unknown make cannot be asked, and gets the safer answer.
+bool may_be_half_duplex(const std::string& radio) {
+  try {
+    return is_half_duplex(radio);
+  } catch (const DeviceError&) {
+    return true;
+  }
 }
 
 /// Every SIGNAL operand that would be open for receiving, by its key.
@@ -70,7 +76,7 @@ std::map<std::string, std::string> signals_received(const ServiceSettings& setti
   for (const InsetSettings& inset : tx.insets) sources.push_back(inset.source);
   for (const SourceSettings& source : sources) {
     for (const std::string& operand : source.operands) {
-      if (operand.starts_with(kSignal)) signals[operand.substr(kSignal.size())] = "tx.source";
+      if (lower_case(operand).starts_with(kSignal)) signals[operand.substr(kSignal.size())] = "tx.source";
     }
   }
   return signals;
@@ -81,7 +87,7 @@ void check_duplex(const ServiceSettings& settings, const KeyPlace& place) {
   if (!tx) return;
   const std::string& radio = tx->signal.operand;
   for (const auto& [received, key] : signals_received(settings, *tx)) {
-    if (!may_be_one_radio(radio, received) || !is_half_duplex(radio)) continue;
+    if (!may_be_one_radio(radio, received) || !may_be_half_duplex(radio)) continue;
     throw InputError(fmt::format("{}: {} cannot receive while it sends", place(key), radio),
                      "Set tx.enabled or rx.enabled to false, or name two radios by their serial=");
   }
@@ -113,6 +119,8 @@ void check_sections(std::span<const DocumentEntry> entries, const ServiceSetting
 
 void check_rules(const ServiceSettings& settings, const KeyPlace& place) {
   check_at(place, "web.token", [&] { check_token(settings.web); });
+  check_at(place, "tx.to", [&] { check_operand(settings.tx.fixed.signal); });
+  check_at(place, "rx.from", [&] { check_operand(settings.rx.fixed.signal); });
   for (const auto& [name, source] : settings.sources) {
     if (source.operands.empty() || std::ranges::count(source.operands, "") > 0) {
       throw InputError(fmt::format("{}: The source names no picture", place("sources." + name)),

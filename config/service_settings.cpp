@@ -29,12 +29,12 @@ std::optional<double> frequency_in(const std::string& text) {
   return std::nullopt;
 }
 
-std::optional<Channel> named_channel(const Tuning& tuning) {
+std::optional<Channel> named_channel(const ChannelChoice& tuning) {
   if (tuning.name.empty() || frequency_in(tuning.name)) return std::nullopt;
   return find_channel(tuning.name);
 }
 
-void tune(const Tuning& tuning, SignalOptions& signal, std::string& channel) {
+void set_tuning(const ChannelChoice& tuning, SignalOptions& signal, std::string& channel) {
   if (named_channel(tuning)) {
     channel = tuning.name;
   } else if (tuning.vision_hz > 0) {
@@ -87,20 +87,20 @@ Address parse_address(std::string_view text) {
   return address;
 }
 
-Tuning parse_tuning(const std::string& text) {
+ChannelChoice parse_channel_choice(const std::string& text) {
   if (text.empty()) return {};
   if (const auto hz = frequency_in(text)) return {fmt::format("{}M", *hz / 1e6), *hz};
   const Channel channel = find_channel(text);
   return {channel.name, channel.vision_hz};
 }
 
-std::vector<Tuning> neighbours_of(const Tuning& channel) {
+std::vector<ChannelChoice> neighbours_of(const ChannelChoice& channel) {
   for (const std::string_view plan : channel_plan_names()) {
-    std::vector<Tuning> members;
+    std::vector<ChannelChoice> members;
     for (const Channel& member : channel_plan(plan)) members.push_back({member.name, member.vision_hz});
     if (std::ranges::count(members, channel) > 0) return members;
   }
-  return channel.name.empty() ? std::vector<Tuning>{} : std::vector{channel};
+  return channel.name.empty() ? std::vector<ChannelChoice>{} : std::vector{channel};
 }
 
 std::optional<TxSettings> ServiceSettings::transmitter() const {
@@ -113,12 +113,8 @@ std::optional<TxSettings> ServiceSettings::transmitter() const {
     settings.insets.push_back({source_named(*this, inset.source), inset.layout, inset.visible, inset.frozen});
     if (tx.swapped_inset == i + 1) settings.swapped_inset = static_cast<int>(settings.insets.size());
   }
-  tune(tx.channel, settings.signal, settings.channel);
-  if (const auto channel = named_channel(tx.channel)) {
-    settings.standard = channel->standard;
-    settings.modulation = channel->modulation;
-  }
-  if (tx.standard != nullptr) settings.standard = tx.standard;
+  set_tuning(tx.channel, settings.signal, settings.channel);
+  if (const auto channel = named_channel(tx.channel)) settings.modulation = channel->modulation;
   settings.modulation = tx.modulation.value_or(settings.modulation);
   return settings;
 }
@@ -126,7 +122,8 @@ std::optional<TxSettings> ServiceSettings::transmitter() const {
 std::optional<RxSettings> ServiceSettings::receiver() const {
   if (!rx.present() || !rx.enabled) return std::nullopt;
   RxSettings settings = rx.fixed;
-  tune(is_radio(settings.signal.operand) ? rx_channel() : rx.channel, settings.signal, settings.channel);
+  set_tuning(is_radio(settings.signal.operand) ? rx_channel() : rx.channel, settings.signal,
+             settings.channel);
   return settings;
 }
 

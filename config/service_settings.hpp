@@ -37,18 +37,18 @@ struct WebSection {
 };
 
 /// A channel as the user wrote it: a plan's name for it, or the vision carrier's frequency.
-struct Tuning {
+struct ChannelChoice {
   std::string name;
   double vision_hz = 0;  ///< 0 when none is given.
 
-  bool operator==(const Tuning&) const = default;
+  bool operator==(const ChannelChoice&) const = default;
 };
 
 /// Throws InputError.
-Tuning parse_tuning(const std::string& text);
+ChannelChoice parse_channel_choice(const std::string& text);
 
 /// The first band plan that holds the channel, or else the channel alone.
-std::vector<Tuning> neighbours_of(const Tuning& channel);
+std::vector<ChannelChoice> neighbours_of(const ChannelChoice& channel);
 
 struct InsetSection {
   std::string source = kNoSource;
@@ -65,10 +65,9 @@ struct TxSection {
                                                {.layout = default_inset_layout(1)},
                                                {.layout = default_inset_layout(2)}}};
   int swapped_inset = 0;
-  Tuning channel;
-  std::vector<Tuning> allowed_channels;
-  const Standard* standard = nullptr;    ///< The channel's usual one when null.
-  std::optional<Modulation> modulation;  ///< Likewise.
+  ChannelChoice channel;
+  std::vector<ChannelChoice> allowed_channels;
+  std::optional<Modulation> modulation;  ///< The channel's usual one when unset.
 
   bool present() const { return !fixed.signal.operand.empty(); }
 };
@@ -76,8 +75,8 @@ struct TxSection {
 struct RxSection {
   bool enabled = true;
   RxSettings fixed;
-  Tuning channel;                ///< The transmitter's when none is given.
-  std::vector<Tuning> channels;  ///< What the panel and the console offer.
+  ChannelChoice channel;                ///< The transmitter's when none is given.
+  std::vector<ChannelChoice> channels;  ///< What the panel and the console offer.
 
   bool present() const { return !fixed.signal.operand.empty(); }
 };
@@ -107,7 +106,7 @@ struct ServiceSettings {
   std::optional<TxSettings> transmitter() const;
   std::optional<RxSettings> receiver() const;
 
-  const Tuning& rx_channel() const { return rx.channel.vision_hz > 0 ? rx.channel : tx.channel; }
+  const ChannelChoice& rx_channel() const { return rx.channel.vision_hz > 0 ? rx.channel : tx.channel; }
 
   /// Every radio that the file names for sending, whether or not it is switched on.
   std::vector<std::string> transmitting_radios() const;
