@@ -2,5 +2,12 @@
 
 int main(int argc, char** argv) {
   using namespace backporch;
-  return Command::run(argc, argv, []([[maybe_unused]] Command& root) {});
+  return Command::run(argc, argv, [](Command& root) {
+    add_demo_command(root);
+    add_tx_command(root);
+    add_rx_command(root);
+    add_distort_command(root);
+    add_equalise_command(root);
+    add_scan_command(root);
+  });
 }

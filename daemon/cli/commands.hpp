@@ -3,4 +3,12 @@
 #include "daemon/cli/command.hpp"
 
 // Each adds its subcommand to the root command.
-namespace backporch {}  // namespace backporch
+namespace backporch {
+
+void add_demo_command(Command& root);
+void add_tx_command(Command& root);
+void add_rx_command(Command& root);
+void add_distort_command(Command& root);
+void add_equalise_command(Command& root);
+void add_scan_command(Command& root);
+}  // namespace backporch
