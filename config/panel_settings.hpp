@@ -39,7 +39,7 @@ struct PanelSettings {
   std::string back;
   double debounce_ms = 20;
 
-  std::string encoder_a;  ///< A leads B when turned clockwise, which is `down` the menu.
+  std::string encoder_a;  ///< A leads B when turned clockwise, which is `up`.
   std::string encoder_b;
   int encoder_steps = 4;  ///< Changes of A or B from one click to the next: 1, 2 or 4.
 

@@ -9,5 +9,6 @@ int main(int argc, char** argv) {
     add_distort_command(root);
     add_equalise_command(root);
     add_scan_command(root);
+    add_devices_command(root);
   });
 }

@@ -11,4 +11,5 @@ void add_rx_command(Command& root);
 void add_distort_command(Command& root);
 void add_equalise_command(Command& root);
 void add_scan_command(Command& root);
+void add_devices_command(Command& root);
 }  // namespace backporch

@@ -97,7 +97,7 @@ std::optional<Button> PanelControls::apply(const Change& change) {
   }
   const int clicks = encoder_->take(contact.side, contact.on);
   if (clicks == 0) return std::nullopt;
-  return clicks > 0 ? Button::down : Button::up;
+  return clicks > 0 ? Button::up : Button::down;
 }
 
 }  // namespace backporch

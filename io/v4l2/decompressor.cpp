@@ -86,10 +86,9 @@ class LibV4lDecompressor : public Decompressor {
 bool can_decompress(int fd, std::uint32_t fourcc) {
   if (is_jpeg(fourcc)) return true;
   // libv4l has no list to ask, but answers EINVAL for a format that it does not know.
-  constexpr int kStride = 4 * 320;
-  std::vector<std::uint8_t> blank(kStride * 240);
-  LibV4lDecompressor trial(
-      fd, {.fourcc = fourcc, .width = 320, .height = 240, .memory = {{kStride, blank.size()}}});
+  std::vector<std::uint8_t> blank(4 * 320 * 240);
+  LibV4lDecompressor trial(fd,
+                           {.fourcc = fourcc, .width = 320, .height = 240, .memory = {{320, blank.size()}}});
   VideoFrame frame;
   return trial.decode(blank, frame) || errno != EINVAL;
 }

@@ -42,7 +42,7 @@ Bytes base_block() {
 /// CTA-861, section 7.5.
 Bytes extension_block() {
   // 720p60 and 50; 1080p50, 30, 25 and 24; 480p; 576p; 640×480.
-  const Bytes video{0x49, 0x80 | 4, 19, 31, 34, 33, 32, 2, 17, 1};
+  const Bytes video{0x49, 4, 19, 31, 34, 33, 32, 2, 17, 1};
   const Bytes audio{0x23, 0x09, 0x07, 0x07};  // Stereo PCM at 32 to 48 kHz.
   const Bytes speakers{0x83, 0x01, 0, 0};
   const Bytes hdmi{0x65, 0x03, 0x0c, 0x00, 0x10, 0x00};  // The HDMI identifier; physical address 1.0.0.0.

@@ -24,6 +24,10 @@ constexpr RawFormat kRawFormats[] = {
     {V4L2_PIX_FMT_YUV420M, AV_PIX_FMT_YUV420P},
     {V4L2_PIX_FMT_YVU420, AV_PIX_FMT_YUV420P, true},
     {V4L2_PIX_FMT_YVU420M, AV_PIX_FMT_YUV420P, true},
+    {V4L2_PIX_FMT_NV24, AV_PIX_FMT_NV24},
+    // swscale 5.1 cannot read these two, and libv4l gets their range and stride wrong.
+    {.fourcc = V4L2_PIX_FMT_NV16, .pixel_format = AV_PIX_FMT_NV12, .spare_chroma_rows = true},
+    {.fourcc = V4L2_PIX_FMT_NV61, .pixel_format = AV_PIX_FMT_NV21, .spare_chroma_rows = true},
     {V4L2_PIX_FMT_RGB24, AV_PIX_FMT_RGB24},
     {V4L2_PIX_FMT_BGR24, AV_PIX_FMT_BGR24},
     {V4L2_PIX_FMT_XBGR32, AV_PIX_FMT_BGR0},
@@ -57,20 +61,21 @@ std::vector<Plane> locate_planes(const Format& format, const Pieces& pieces) {
   const RawFormat* raw = find_raw_format(format.fourcc);
   if (raw == nullptr || pieces.empty() || pieces.size() != format.memory.size()) return {};
   const auto pixel_format = static_cast<AVPixelFormat>(raw->pixel_format);
-  const int chroma_shift = av_pix_fmt_desc_get(pixel_format)->log2_chroma_h;
+  const AVPixFmtDescriptor* layout = av_pix_fmt_desc_get(pixel_format);
 
   std::vector<Plane> planes(av_pix_fmt_count_planes(pixel_format));
   std::span<std::uint8_t> rest;
   for (std::size_t i = 0; i < planes.size(); ++i) {
     Plane& plane = planes[i];
     plane.row_bytes = av_image_get_linesize(pixel_format, format.width, static_cast<int>(i));
-    plane.rows = i == 0 ? format.height : AV_CEIL_RSHIFT(format.height, chroma_shift);
+    plane.rows = i == 0 ? format.height : AV_CEIL_RSHIFT(format.height, layout->log2_chroma_h);
     if (i < pieces.size()) {
       rest = pieces[i];
       plane.stride = format.memory[i].stride;
     } else {
       // Chroma that follows the luma is padded in proportion to it.
-      plane.stride = planes[0].stride / (planes.size() == 3 ? 2 : 1);
+      plane.stride = planes[0].stride * layout->comp[1].step >> layout->log2_chroma_w;
+      if (raw->spare_chroma_rows) plane.stride *= 2;
     }
     plane.stride = std::max(plane.stride, plane.row_bytes);
     const std::size_t bytes = static_cast<std::size_t>(plane.stride) * plane.rows;

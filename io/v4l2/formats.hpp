@@ -15,6 +15,7 @@ struct RawFormat {
   std::uint32_t fourcc;
   int pixel_format;  ///< An AVPixelFormat.
   bool cr_first = false;
+  bool spare_chroma_rows = false;  ///< It is read as 4:2:0, by skipping every other one.
 };
 
 /// Null for any other.

@@ -28,7 +28,8 @@ bool set_standard(const Node& node, const OutputFormat& format) {
 std::uint32_t choose_fourcc(const Node& node, const Request& request) {
   std::vector<std::uint32_t> fourccs = node.fourccs();
   std::erase_if(fourccs, [&](std::uint32_t code) {
-    return find_raw_format(code) == nullptr ||
+    const RawFormat* raw = find_raw_format(code);
+    return raw == nullptr || raw->spare_chroma_rows ||
            (!request.format.empty() && lower_case(fourcc_name(code)) != lower_case(request.format));
   });
   if (fourccs.empty() && !request.format.empty()) {
@@ -40,11 +41,14 @@ std::uint32_t choose_fourcc(const Node& node, const Request& request) {
 }
 
 Format negotiate(const Node& node, const Request& request, const OutputFormat& given) {
+  // Plain "interlaced", which more drivers take, would mean bottom field first on 525 lines.
+  const v4l2_field woven =
+      given.height == kRaster525.picture_height ? V4L2_FIELD_INTERLACED_TB : V4L2_FIELD_INTERLACED;
   const bool interlaced = set_standard(node, given);
   Format format = node.set_format({.fourcc = choose_fourcc(node, request),
                                    .width = request.width > 0 ? request.width : given.width,
                                    .height = request.height > 0 ? request.height : given.height,
-                                   .field = interlaced ? V4L2_FIELD_INTERLACED_TB : V4L2_FIELD_NONE,
+                                   .field = interlaced ? woven : V4L2_FIELD_NONE,
                                    .colorspace = V4L2_COLORSPACE_SMPTE170M});
   if (find_raw_format(format.fourcc) == nullptr ||
       (format.field != V4L2_FIELD_NONE && !V4L2_FIELD_IS_INTERLACED(format.field))) {
