@@ -55,6 +55,23 @@ Table find_table(std::string_view text) {
                    "Export the waveform as CSV with columns of time and volts");
 }
 
+/// Time is the first column of numbers unless a heading puts it elsewhere, as after a column of row numbers.
+void put_time_first(Table& table, std::string_view text) {
+  Cells cells;
+  for (std::size_t row = 0; row < kRowsWithSettings; ++row) {
+    split_cells(next_line(text), table.delimiter, cells);
+    const auto time = std::ranges::find_if(table.columns, [&](std::size_t column) {
+      const std::string heading = lower_case(cell_at(cells, column));
+      return (heading.starts_with("time") && !heading.starts_with("timebase")) ||
+             heading.starts_with("second");
+    });
+    if (time != table.columns.end()) {
+      std::ranges::rotate(table.columns, time);
+      return;
+    }
+  }
+}
+
 /// From a heading such as `Time (µs)`, `(mV)` or `ms`.
 std::optional<double> heading_scale(std::string_view heading) {
   if (heading.ends_with(')') || heading.ends_with(']')) heading.remove_suffix(1);
@@ -138,7 +155,8 @@ class TimeColumn {
 }  // namespace
 
 ScopeTrace parse_scope_csv(std::string_view text) {
-  const Table table = find_table(text);
+  Table table = find_table(text);
+  put_time_first(table, text);
   const bool timed = table.columns.size() > 1;
   const std::size_t time_column = table.columns[0];
   const std::size_t volts_column = table.columns[timed ? 1 : 0];

@@ -18,6 +18,12 @@ void virtual_radio(benchmark::State& state, const char* impairments) {
   const auto sink = open_signal_sink(options, nullptr, {});
   const std::vector<std::byte> sent(kBlock * sink->info().format.sample_bytes(), std::byte{20});
   std::vector<std::byte> received(kBlock * source->info().format.sample_bytes());
+  for (int queued = 0; queued < 6; ++queued) sink->write(sent);
+  // The first lap of the air's ring pays for touching its pages.
+  for (int block = 0; block < 300; ++block) {
+    sink->write(sent);
+    source->read(received);
+  }
   std::size_t samples = 0;
   for ([[maybe_unused]] const auto turn : state) {
     sink->write(sent);

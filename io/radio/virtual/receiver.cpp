@@ -10,8 +10,6 @@ namespace {
 
 constexpr std::int64_t kRing = AirState::kRing;
 constexpr double kQueueS = 0.12;  // About a HackRF's.
-constexpr double kDeliveryS = 2e-3;
-constexpr double kShortestWaitS = 250e-6;
 
 }  // namespace
 
@@ -129,11 +127,10 @@ int VirtualReceiver::read(std::byte* samples, std::size_t count, double timeout_
     }
     arrived = ready(count);
     if (const std::uint64_t edition = air_->edition; edition % 2 == 0 && edition != edition_) continue;
-    const std::size_t worthwhile = std::min<double>(count, 1 + kDeliveryS * rate_hz_);
+    const std::size_t worthwhile = std::min<double>(count, 1 + kAirNapS * rate_hz_);
     const double now_s = air_time_s();
     if (arrived >= worthwhile || now_s >= deadline_s) break;
-    sleep_until_air_time(
-        std::min(deadline_s, std::max(now_s + kShortestWaitS, time_of(received_ + worthwhile))));
+    sleep_until_air_time(std::min(deadline_s, now_s + kAirNapS));
   }
   if (arrived == 0) return SOAPY_SDR_TIMEOUT;
 

@@ -12,6 +12,9 @@ namespace backporch {
 
 inline constexpr SampleFormat kAirFormat{SampleType::s16, true, 32768};
 
+/// Waking costs more than moving a millisecond of samples, so a wait is never shorter than this.
+inline constexpr double kAirNapS = 2e-3;
+
 /// One direction's settings, which any thread may change while it streams.
 struct VirtualTuning {
   std::atomic<double> rate_hz = 16e6;

@@ -13,7 +13,6 @@ namespace {
 constexpr std::int64_t kRing = AirState::kRing;
 /// How much of the queue a start or a recovery leaves in hand, so that one stall is one underrun.
 constexpr double kHeadStart = 0.75;
-constexpr double kShortestWaitS = 250e-6;
 
 }  // namespace
 
@@ -101,8 +100,8 @@ int VirtualTransmitter::write(const std::byte* samples, std::size_t count, doubl
     free = room();
     const double now_s = air_time_s();
     if (free >= worthwhile || now_s >= deadline_s) break;
-    sleep_until_air_time(
-        std::min(deadline_s, now_s + std::max(kShortestWaitS, (worthwhile - free) / rate_hz_)));
+    const double nap_s = std::min(kAirNapS, queue_samples_ / rate_hz_ / 4);
+    sleep_until_air_time(std::min(deadline_s, now_s + std::max(nap_s, (worthwhile - free) / rate_hz_)));
   }
   if (free <= 0) return SOAPY_SDR_TIMEOUT;
 

@@ -126,6 +126,8 @@ TEST(ScopeCsv, ReadsEachMakersLayoutInAnyLocale) {
            csv("Time(s),CH1(V),CH2(V)\n", "{1:.6e},{2:.4f},7"),
            csv("Record Length,Analog:500\nSample Interval,CH1:2.0E-08\nSecond,Value\n", "{1:.7f},{2}"),
            csv("Sample Rate,1.0E+09\nSecond,Volt\n", "{1:.9f},{2}"),
+           csv("Volts,Time\n", "{2},{1:.6e}"),
+           csv(",time,ch1\n", "{0},{1:.6e},{2}"),
            csv("x-axis,1\nsecond,Volt\n", "{1:+.6E},{2:+.5E}"),
            csv("Record Length,5.0e+02,,-0.00000200,-0.30,\nSample Interval,2.0e-08,,-0.00000198,-0.29,\n",
                ",,,{1:12.8f},{2:8.2f},", 2),
