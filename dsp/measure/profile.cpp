@@ -7,12 +7,30 @@ namespace {
 
 constexpr double kWindowUs = 1;
 
-/// Of the first `count`, which it reorders; 0 if there are none.
-double quantile(std::span<double> values, std::size_t count, double fraction) {
-  if (count == 0) return 0;
-  const auto wanted = values.begin() + static_cast<std::ptrdiff_t>(fraction * static_cast<double>(count));
-  std::nth_element(values.begin(), wanted, values.begin() + static_cast<std::ptrdiff_t>(count));
+/// It reorders them; 0 if there are none.
+double quantile(std::span<double> values, double fraction) {
+  if (values.empty()) return 0;
+  const auto wanted =
+      values.begin() + static_cast<std::ptrdiff_t>(fraction * static_cast<double>(values.size()));
+  std::nth_element(values.begin(), wanted, values.end());
   return *wanted;
+}
+
+/// The RMS of the steps that noise alone made. A low quantile overstates it, by as much as the line has
+/// edges; leaving out whatever is too large for each guess then closes in on it.
+double rms_of_noise(std::span<double> steps) {
+  constexpr double kTooLarge = 2.8;
+  double rms = 2 * quantile(steps, 0.4);
+  for (int pass = 0; pass < 4; ++pass) {
+    double squares = 0, count = 0;
+    for (const double step : steps) {
+      if (step > kTooLarge * rms) continue;
+      squares += square(step);
+      ++count;
+    }
+    rms = count > 0 ? std::sqrt(squares / count) : 0;
+  }
+  return rms;
 }
 
 }  // namespace
@@ -43,8 +61,8 @@ int Profile::point_at(double time_us) {
 
 double Profile::median_luma() const {
   std::array<double, kPoints> levels;
-  const auto* end = std::ranges::copy_if(luma_, levels.data(), [](double x) { return std::isfinite(x); }).out;
-  return quantile(levels, end - levels.data(), 0.5);
+  double* end = std::ranges::copy_if(luma_, levels.data(), [](double x) { return std::isfinite(x); }).out;
+  return quantile({levels.data(), end}, 0.5);
 }
 
 NoiseDensity Profile::noise() const {
@@ -56,11 +74,9 @@ NoiseDensity Profile::noise() const {
     chroma_steps[count] = std::sqrt(std::norm(chroma_[point] - chroma_[point - kApart]));
     if (std::isfinite(luma_steps[count] + chroma_steps[count])) ++count;
   }
-  // Two fifths of normal errors are under 0.524 σ, and of pairs of them under 1.011 σ. A difference of two
-  // windows has 2.4 times the variance of a plain mean, and each part of a phasor twice that.
-  constexpr double kFraction = 0.4;
-  return {.luma_v = white_v_ * quantile(luma_steps, count, kFraction) / 0.524 / std::sqrt(2.4),
-          .chroma_v = white_v_ * quantile(chroma_steps, count, kFraction) / 1.011 / std::sqrt(4.8)};
+  // The difference of two windows has 2.4 times the variance of a plain mean, and a phasor's four times that.
+  return {.luma_v = white_v_ * rms_of_noise(std::span(luma_steps).first(count)) / std::sqrt(2.4),
+          .chroma_v = white_v_ * rms_of_noise(std::span(chroma_steps).first(count)) / std::sqrt(9.6)};
 }
 
 }  // namespace backporch::measure

@@ -79,6 +79,8 @@ Readings read(const TestLine& line, const Place& place) {
   return readings;
 }
 
+constexpr double kNegligible = 1e-4;
+
 struct Lobe {
   Estimate height;
   int point;
@@ -90,8 +92,12 @@ Lobe lobe_of(const Readings& curve, int sign) {
                                             [&](const Estimate& level) { return sign * level.value; });
   const double slope = (top[1].value - top[-1].value) / 2;
   const double curvature = 2 * top->value - top[1].value - top[-1].value;
-  double height = top->value + (sign * curvature > std::abs(slope) ? square(slope) / (2 * curvature) : 0);
-  if (sign * height < 0) height = 0;
+  double height = sign * top->value > 0 ? top->value : 0;
+  // A parabola finds the top of a rounded lobe, but would invent one where the curve only levels off.
+  if (sign * top[-1].value > kNegligible && sign * top[1].value > kNegligible &&
+      sign * curvature > std::abs(slope)) {
+    height += square(slope) / (2 * curvature);
+  }
   // The highest of several noisy points reads high.
   return {{height, 1.4 * top->uncertainty}, static_cast<int>(top - curve.begin())};
 }
@@ -100,7 +106,7 @@ Lobe lobe_of(const Readings& curve, int sign) {
 std::pair<Estimate, Estimate> solve(Estimate y1, Estimate y2, Estimate ymax, double duration_us) try {
   const auto solution = [&](double first, double second) {
     const auto moved = [](Estimate y, double by) {
-      return std::copysign(std::max(0.0, std::abs(y.value) + by * (y.uncertainty + 1e-4)), y.value);
+      return std::copysign(std::max(0.0, std::abs(y.value) + by * (y.uncertainty + kNegligible)), y.value);
     };
     return solve_scope_reading({moved(y1, first), moved(y2, second), ymax.value}, duration_us);
   };
@@ -123,7 +129,7 @@ void report_scope_reading(const Readings& top, const Readings& base, double dura
   Lobe second = lobe_of(base, -1);
   // A lone bow counts as the first peak, wherever the noise puts the other.
   const auto is_real = [](const Lobe& lobe) {
-    return std::abs(lobe.height.value) > lobe.height.uncertainty + 1e-4;
+    return std::abs(lobe.height.value) > lobe.height.uncertainty + kNegligible;
   };
   const bool swap = is_real(first) && is_real(second) ? second.point < first.point
                                                       : -second.height.value > first.height.value;

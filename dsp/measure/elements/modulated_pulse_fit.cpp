@@ -7,8 +7,9 @@
 namespace backporch::measure {
 namespace {
 
-/// Beyond the luma: room for the chroma to be well out of step, and some base line.
-constexpr double kSkirtUs = 0.85;
+/// How far beyond the luma to look, as a share of its base: room for the chroma to be 500 ns out of step, but
+/// short of NTC-7's 2T pulse.
+constexpr double kSkirt = 0.18;
 
 /// A sine-squared envelope and its derivatives, from one sample to the next.
 class Envelope {
@@ -97,7 +98,7 @@ std::optional<ModulatedPulse> ModulatedPulse::find(const TestLine& line, const P
 }
 
 std::optional<ModulatedPulse> ModulatedPulse::fit(const TestLine& line, Interval base) {
-  const TestLine::Range samples = line.range(base.shrunk(-kSkirtUs));
+  const TestLine::Range samples = line.range(base.shrunk(-kSkirt * base.length_us()));
   const Tone middle = line.tone(Interval::around(base.centre_us(), base.length_us() / 6));
   if (samples.size() == 0 || !middle.level.present()) return {};
   ModulatedPulse pulse{.luma_v = middle.level.value,
