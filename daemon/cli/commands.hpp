@@ -8,6 +8,8 @@ namespace backporch {
 void add_demo_command(Command& root);
 void add_tx_command(Command& root);
 void add_rx_command(Command& root);
+void add_measure_command(Command& root);
+void add_calculate_command(Command& root);
 void add_distort_command(Command& root);
 void add_equalise_command(Command& root);
 void add_scan_command(Command& root);

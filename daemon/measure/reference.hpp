@@ -24,8 +24,4 @@ std::string to_reference(const Report& report, const ReportContext& context = {}
 ReferenceRun parse_reference_run(std::string_view text, const std::string& origin);
 ReferenceRun load_reference_run(const std::filesystem::path& path);
 
-inline std::vector<Measurement> load_reference(const std::filesystem::path& path) {
-  return load_reference_run(path).measurements;
-}
-
 }  // namespace backporch

@@ -20,8 +20,8 @@ double quantile(std::span<double> values, double fraction) {
 /// edges; leaving out whatever is too large for each guess then closes in on it.
 double rms_of_noise(std::span<double> steps) {
   constexpr double kTooLarge = 2.8;
-  double rms = 2 * quantile(steps, 0.4);
-  for (int pass = 0; pass < 4; ++pass) {
+  double rms = 3.2 * quantile(steps, 0.25);
+  for (int pass = 0; pass < 6; ++pass) {
     double squares = 0, count = 0;
     for (const double step : steps) {
       if (step > kTooLarge * rms) continue;

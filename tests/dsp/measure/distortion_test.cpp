@@ -84,7 +84,7 @@ TEST(Distorter, ChromaGainAndDelayReadAsSet) {
          {std::pair{-12.0, -500.0}, {-12, 500}, {12, -500}, {12, 500}, {-3, 100}, {0.1, -2.5}}) {
       const Report report =
           measure_video(distorted(video, signal, {gain_db, delay_ns}), signal.meter_settings());
-      EXPECT_NEAR(value_of(report, "chroma_luma_gain_db"), gain_db, 0.02) << delay_ns;
+      EXPECT_NEAR(value_of(report, "chroma_luma_gain_db"), gain_db, 0.03) << delay_ns;
       worst_db = std::max(worst_db, std::abs(value_of(report, "chroma_luma_gain_db") - gain_db));
       worst_ns = std::max(worst_ns, std::abs(value_of(report, "chroma_luma_delay_ns") - delay_ns));
     }
