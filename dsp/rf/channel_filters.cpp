@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "dsp/error.hpp"
+#include "dsp/rf/emphasis.hpp"
 #include "dsp/rf/fit.hpp"
 #include "dsp/simd/filter_design.hpp"
 #include "dsp/simd/frequency_modulation.hpp"
@@ -75,13 +76,6 @@ double turns_late(std::span<const DelayPoint> curve, double mhz) {
     sum += part * (to.mhz - from.mhz) * std::lerp(from.ns, to.ns, part / 2);
   }
   return sum * 1e-3;
-}
-
-/// CCIR 405 (ITU-R F.405-1).
-std::complex<double> video_emphasis(const Raster& raster, double hz) {
-  const auto [loss_db, zero_hz, pole_hz] =
-      raster.lines == 625 ? std::array{11.0, 313.0e3, 1.565e6} : std::array{10.0, 187.1e3, 875.0e3};
-  return from_db(-loss_db) * std::complex(1.0, hz / zero_hz) / std::complex(1.0, hz / pole_hz);
 }
 
 }  // namespace

@@ -42,6 +42,30 @@ double sideband_offset_hz(const Standard& standard, double rate_hz, bool radio) 
   return radio ? between_harmonics(standard.raster, offset_hz) : std::floor(offset_hz / 1e3) * 1e3;
 }
 
+void check_room(const ModulatorSettings& settings) {
+  const Standard& standard = *settings.standard;
+  const Modulation modulation = settings.carrier.modulation;
+  const double colour_hz = settings.colour ? standard.subcarrier_hz() + kPastSubcarrierHz : 0;
+  double top_hz = std::max(colour_hz, kLeastSidebandHz);
+  for (const double hz : sound_carriers_hz(settings)) top_hz = std::max(top_hz, hz + kPastSoundHz);
+  const double bottom_hz = modulation == Modulation::fm ? top_hz : kLeastSidebandHz;
+  const CarrierRoom room = room_about(settings.carrier, settings.rate_hz);
+  if (room.above_hz >= top_hz && room.below_hz >= bottom_hz) return;
+
+  const double least_hz = modulation == Modulation::vsb ? top_hz + kTightVestigeHz : 2 * top_hz;
+  if (settings.rate_hz > least_hz) {
+    const double lack_hz = std::max(top_hz - room.above_hz, bottom_hz - room.below_hz);
+    throw_rate_too_low(standard,
+                       fmt::format("{}at an offset of {:g} MHz", settings.sound ? "with sound " : "",
+                                   settings.carrier.offset_hz / 1e6),
+                       settings.rate_hz, settings.rate_hz + 2 * lack_hz, "leave --offset out");
+  }
+  if (room.above_hz >= colour_hz)
+    throw_rate_too_low(standard, "sound", settings.rate_hz, least_hz, "--sound off");
+  throw_rate_too_low(standard, settings.sound ? "colour and sound" : "colour", settings.rate_hz, least_hz,
+                     settings.sound ? "--colour off --sound off" : "--colour off");
+}
+
 void check_fm(const ModulatorSettings& settings) {
   const double deviation_hz = settings.carrier.fm.deviation_hz;
   if (!(deviation_hz > 0)) throw InputError("FM video needs a deviation above 0", "Try 4M");
@@ -92,33 +116,13 @@ std::vector<double> sound_carriers_hz(const ModulatorSettings& settings) {
 }
 
 void check_fit(const ModulatorSettings& settings) {
-  const Standard& standard = *settings.standard;
-  const Modulation modulation = settings.carrier.modulation;
   check_transmit_rate(settings.rate_hz);
-  if (settings.oversampling != 1 && (settings.oversampling != 2 || modulation == Modulation::fm)) {
+  if (settings.oversampling != 1 &&
+      (settings.oversampling != 2 || settings.carrier.modulation == Modulation::fm)) {
     throw InputError("The video's oversampling is not possible", "Use what choose_oversampling() gives");
   }
-  if (modulation == Modulation::fm) check_fm(settings);
-
-  const double colour_hz = settings.colour ? standard.subcarrier_hz() + kPastSubcarrierHz : 0;
-  double top_hz = std::max(colour_hz, kLeastSidebandHz);
-  for (const double hz : sound_carriers_hz(settings)) top_hz = std::max(top_hz, hz + kPastSoundHz);
-  const double bottom_hz = modulation == Modulation::fm ? top_hz : kLeastSidebandHz;
-  const CarrierRoom room = room_about(settings.carrier, settings.rate_hz);
-  if (room.above_hz >= top_hz && room.below_hz >= bottom_hz) return;
-
-  const double least_hz = modulation == Modulation::vsb ? top_hz + kTightVestigeHz : 2 * top_hz;
-  if (settings.rate_hz > least_hz) {
-    const double lack_hz = std::max(top_hz - room.above_hz, bottom_hz - room.below_hz);
-    throw_rate_too_low(standard,
-                       fmt::format("{}at an offset of {:g} MHz", settings.sound ? "with sound " : "",
-                                   settings.carrier.offset_hz / 1e6),
-                       settings.rate_hz, settings.rate_hz + 2 * lack_hz, "leave --offset out");
-  }
-  if (room.above_hz >= colour_hz)
-    throw_rate_too_low(standard, "sound", settings.rate_hz, least_hz, "--sound off");
-  throw_rate_too_low(standard, settings.sound ? "colour and sound" : "colour", settings.rate_hz, least_hz,
-                     settings.sound ? "--colour off --sound off" : "--colour off");
+  check_room(settings);
+  if (settings.carrier.modulation == Modulation::fm) check_fm(settings);
 }
 
 }  // namespace backporch

@@ -183,6 +183,21 @@ TEST(EncoderSecam, FieldIdentificationSwingsToTheLimits) {
   for (const int line : {6, 16, 319, 329}) EXPECT_LT(sent.fit(line, 6, 60, 1e6).residual, 1e-5);
 }
 
+TEST(EncoderSecam, LumaIsTrappedAboutTheSubcarriers) {
+  const Standard& standard = find_standard("secam");
+  const std::vector<float> plain = encode_lines({&standard, 16e6}, Picture(kPictureWidth, 576), 25).samples;
+  const auto gain_db = [&](double hz) {
+    Picture picture(kPictureWidth, 576);
+    for (int x = 0; x < kPictureWidth; ++x)
+      picture.y(4)[x] = std::lround(126 + 100 * std::cos(kTwoPi * hz * x / 13.5e6));
+    SentSignal sent = encode_lines({&standard, 16e6}, picture, 25);
+    std::ranges::transform(sent.samples, plain, sent.samples.begin(), std::minus());
+    return to_db(std::abs(sent.fit(25, 13, 59, hz).phasor) / (0.7 * 100 / 219));
+  };
+  for (const double hz : {1e6, 2e6, 2.7e6}) EXPECT_NEAR(gain_db(hz), 0, 0.2) << hz;
+  for (const double hz : {3.9e6, 4.25e6, 4.41e6, 4.75e6}) EXPECT_LT(gain_db(hz), -20) << hz;
+}
+
 TEST(EncoderSecam, PreEmphasisLiftsTheSidebands) {
   constexpr double kToneHz = 250e3;
   Picture picture(kPictureWidth, 576);
