@@ -3,6 +3,8 @@
 int main(int argc, char** argv) {
   using namespace backporch;
   return Command::run(argc, argv, [](Command& root) {
+    add_measure_command(root);
+    add_calculate_command(root);
     add_demo_command(root);
     add_tx_command(root);
     add_rx_command(root);

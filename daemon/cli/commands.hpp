@@ -5,6 +5,8 @@
 // Each adds its subcommand to the root command.
 namespace backporch {
 
+void add_measure_command(Command& root);
+void add_calculate_command(Command& root);
 void add_demo_command(Command& root);
 void add_tx_command(Command& root);
 void add_rx_command(Command& root);
