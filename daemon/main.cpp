@@ -13,6 +13,9 @@ int main(int argc, char** argv) {
     add_distort_command(root);
     add_equalise_command(root);
     add_scan_command(root);
+    add_serve_command(root);
+    add_ctl_command(root);
+    add_config_command(root);
     add_devices_command(root);
   });
 }

@@ -15,5 +15,8 @@ void add_calculate_command(Command& root);
 void add_distort_command(Command& root);
 void add_equalise_command(Command& root);
 void add_scan_command(Command& root);
+void add_serve_command(Command& root);
+void add_ctl_command(Command& root);
+void add_config_command(Command& root);
 void add_devices_command(Command& root);
 }  // namespace backporch

@@ -7,6 +7,7 @@
 #include "daemon/cli/options.hpp"
 #include "daemon/cli/session.hpp"
 #include "daemon/cli/summaries.hpp"
+#include "daemon/control/service.hpp"
 #include "daemon/measure/formats.hpp"
 #include "daemon/measure/tap.hpp"
 #include "daemon/pipeline/endpoints.hpp"
@@ -25,6 +26,8 @@ struct Arguments {
   std::optional<double> seconds = 4;
   std::string folder = "demo-output";
   bool json = false;
+  bool web = false;
+  Address listen;
 };
 
 TxSettings station(const Arguments& given) {
@@ -39,6 +42,10 @@ TxSettings station(const Arguments& given) {
 
 ExitStatus demonstrate(const Arguments& given) {
   const TxSettings tx = station(given);
+  if (given.web) {
+    run_web_demo(tx, {.signal = tx.signal, .cancel_ghosts = false}, given.listen);
+    return ExitStatus::done;
+  }
   const fs::path folder = given.folder;
   catch_interrupts();
   Transmitter transmitter(tx);
@@ -89,6 +96,9 @@ void add_demo_command(Command& root) {
   command.text("--out", "FOLDER", "Where to leave the pictures, film and report (demo-output)", given->folder)
       .option("--system", "NAME", "pal-b (default), ntsc-m, secam-l and so on",
               [given](const std::string& name) { given->tx.standard = &find_standard(name); })
+      .flag("--web", "Run until interrupted, with the web console", given->web)
+      .option("--listen", "HOST:PORT", "The console's address (127.0.0.1:8625)",
+              [given](const std::string& text) { given->listen = parse_address(text); })
       .flag("--json", "Print the results as JSON", given->json);
   add_source_options(command, given->tx.source);
   command.action([given] { return demonstrate(*given); });

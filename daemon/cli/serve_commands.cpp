@@ -1,0 +1,71 @@
+#include <fmt/core.h>
+
+#include "daemon/cli/commands.hpp"
+#include "daemon/control/preflight.hpp"
+#include "daemon/control/service.hpp"
+#include "daemon/control/state_store.hpp"
+
+namespace backporch {
+namespace {
+
+struct ServeOptions {
+  std::string file;
+  std::optional<Address> listen;
+  std::string state;
+  bool radio_off = false;
+};
+
+ExitStatus serve(const ServeOptions& options) {
+  if (options.radio_off) {
+    silence_station(options.file);
+  } else {
+    run_service(
+        Configuration::read(options.file, options.listen),
+        options.state.empty() ? default_state_folder(options.file) : std::filesystem::path(options.state));
+  }
+  return ExitStatus::done;
+}
+
+std::string describe_side(bool present, bool enabled, const SignalOptions& signal,
+                          const ChannelChoice& channel) {
+  if (!present) return "none";
+  const std::string tuned =
+      channel.name.empty() ? "" : fmt::format(", channel {} ({} MHz)", channel.name, channel.vision_hz / 1e6);
+  return signal.operand + tuned + (enabled ? "" : ", switched off");
+}
+
+ExitStatus check(const std::string& file) {
+  const ServiceSettings settings = prepare_setup(Configuration::read(file), {}).settings;
+  const TxSection& tx = settings.tx;
+  const RxSection& rx = settings.rx;
+  fmt::print("{} is sound.\n  Transmitter  {}\n  Receiver     {}\n  Console      http://{}/\n", file,
+             describe_side(tx.present(), tx.enabled, tx.fixed.signal, tx.channel),
+             describe_side(rx.present(), rx.enabled, rx.fixed.signal, settings.rx_channel()),
+             settings.web.listen.text());
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+void add_serve_command(Command& root) {
+  const auto options = std::make_shared<ServeOptions>();
+  Command command =
+      root.subcommand("serve", "Run a station from a settings file, with its panel and web console");
+  command.text("-c,--config", "FILE", "The settings", options->file).required();
+  command.option("--listen", "HOST:PORT", "Where to serve the console, in place of web.listen",
+                 [options](const std::string& given) { options->listen = parse_address(given); });
+  command.text("--state-dir", "DIR", "Where to keep saved changes and the measurement log", options->state);
+  command.flag("--radio-off", "Only shut the file's radios and amplifier down, as after a crash",
+               options->radio_off);
+  command.action([options] { return serve(*options); });
+}
+
+void add_config_command(Command& root) {
+  const auto file = std::make_shared<std::string>(kSystemSettingsFile);
+  Command command = root.subcommand("config", "Work with the service's settings file")
+                        .subcommand("check", "Find what is wrong with a settings file, touching no device");
+  command.text("FILE,-c,--config", "FILE", fmt::format("The settings; {} by default", *file), *file);
+  command.action([file] { return check(*file); });
+}
+
+}  // namespace backporch

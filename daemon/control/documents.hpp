@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "daemon/control/station_status.hpp"
+#include "daemon/panel/panel.hpp"
+
+// The API's JSON, as text. What is not UTF-8, such as a driver's message, is mended and not refused.
+namespace backporch {
+
+std::string status_json(const StationStatus& status, const PanelView& panel);
+std::string settings_json(const StationSetup& setup);
+std::string panel_json(const PanelView& panel);
+std::string report_json(const Report& report, const ReportContext& context);
+std::string trend_json(const Quantity& quantity, std::span<const float> values);
+
+/// Quoted and escaped.
+std::string json_string(const std::string& text);
+
+/// Prometheus's text format.
+std::string metrics_text(const StationStatus& status);
+
+}  // namespace backporch

@@ -1,0 +1,177 @@
+#include "daemon/control/service.hpp"
+
+#include <fmt/format.h>
+
+#include "daemon/cli/session.hpp"
+#include "daemon/control/api.hpp"
+#include "daemon/control/systemd.hpp"
+#include "daemon/panel/front_panel.hpp"
+#include "daemon/panel/hardware.hpp"
+#include "io/radio/radios.hpp"
+
+namespace backporch {
+namespace {
+
+constexpr std::chrono::milliseconds kTick{50};
+constexpr double kWatchdogS = 0.25;
+constexpr const char* kNoConsole = "No console";
+
+/// The API behind its listening socket. The two change together, so no address is ever served under
+/// another's rules.
+struct Web {
+  Web(const WebSection& section, Station& station, Panel& panel)
+      : api(section, station, panel),
+        server(section.listen, [this](const HttpRequest& request) { return api.answer(request); }) {
+    log::info("The console is at http://{}/", server.address().text());
+  }
+
+  Api api;
+  HttpServer server;
+};
+
+class Service {
+ public:
+  Service(Configuration configuration, const std::optional<std::filesystem::path>& state)
+      : web_section_(configuration.settings().web),
+        station_(std::move(configuration), state),
+        panel_(station_),
+        web_(std::in_place, web_section_, station_, panel_) {}
+
+  ~Service() {
+    // The amplifier, then the radio, and only then whatever a client could delay.
+    hardware_.reset();
+    station_.stop();
+  }
+
+  void tick() {
+    if (reload_requested()) reload();
+    station_.tend();
+    const StationStatus status = station_.status();
+    follow_web(status.setup->settings.web);
+    follow_panel(status.setup->settings.panel);
+    report(status);
+  }
+
+ private:
+  void reload() {
+    try {
+      station_.reload();
+    } catch (const std::exception&) {
+      // It stands as an alarm.
+    }
+  }
+
+  void follow_web(const WebSection& wanted) {
+    if (wanted == web_section_) return;
+    const WebSection before = std::exchange(web_section_, wanted);
+    station_.alarms().clear(kNoConsole);
+    for (const WebSection& section : {wanted, before}) {
+      try {
+        web_.emplace(section, station_, panel_);
+        return;
+      } catch (const Error& error) {
+        station_.alarms().raise({kNoConsole, error.what()});
+      }
+    }
+  }
+
+  void follow_panel(const PanelSettings& wanted) {
+    if (wanted == wiring_) return;
+    wiring_ = wanted;
+    hardware_.reset();
+    if (has_hardware(wanted)) hardware_.emplace(wanted, panel_);
+  }
+
+  void report(const StationStatus& status) {
+    if (status.deserves_watchdog() && now_s() - fed_s_ >= kWatchdogS) {
+      fed_s_ = now_s();
+      notify_systemd("WATCHDOG=1");
+    }
+    std::vector<std::string> parts;
+    if (status.setup->settings.tx.present()) parts.push_back(status.tx_summary());
+    if (status.setup->settings.rx.present()) parts.push_back(status.rx_summary());
+    for (const Fault& fault : status.faults) parts.push_back(fault.brief);
+    const std::string summary = fmt::to_string(fmt::join(parts, "; "));
+    if (summary != std::exchange(summary_, summary)) notify_systemd("STATUS=" + summary);
+  }
+
+  WebSection web_section_;
+  Station station_;
+  FrontPanel panel_;
+  std::optional<Web> web_;
+  PanelSettings wiring_;
+  std::optional<PanelHardware> hardware_;
+  double fed_s_ = 0;
+  std::string summary_;
+};
+
+ChannelChoice channel_of(const std::string& channel, const SignalOptions& signal) {
+  return parse_channel_choice(signal.frequency_hz && channel.empty() ? fmt::format("{}", *signal.frequency_hz)
+                                                                     : channel);
+}
+
+}  // namespace
+
+void run_service(Configuration configuration, const std::optional<std::filesystem::path>& state) {
+  catch_interrupts();
+  catch_reloads();
+  claim_real_time();
+  Service service(std::move(configuration), state);
+  notify_systemd("READY=1");
+  while (!interrupted()) {
+    service.tick();
+    std::this_thread::sleep_for(kTick);
+  }
+  notify_systemd("STOPPING=1");
+}
+
+void run_web_demo(const TxSettings& tx, const RxSettings& rx, const Address& listen) {
+  ServiceSettings settings{.name = "Demonstration", .web = {.listen = listen}};
+  settings.sources = {{"programme", tx.source}, {"inset", {.operands = {"pattern:bars"}}}};
+  settings.sources["programme"].loop = true;
+  settings.tx = {.fixed = tx,
+                 .source = "programme",
+                 .channel = channel_of(tx.channel, tx.signal),
+                 .modulation = tx.modulation};
+  settings.tx.insets[0].source = "inset";
+  if (!tx.insets.empty()) {
+    settings.sources["inset"] = tx.insets[0].source;
+    settings.tx.insets[0].layout = tx.insets[0].layout;
+  }
+  settings.tx.fixed.insets.clear();
+  if (settings.tx.channel.vision_hz == 0) settings.tx.channel = parse_channel_choice("E7");
+  settings.tx.allowed_channels = neighbours_of(settings.tx.channel);
+  settings.rx.fixed = rx;
+  const auto leave_open = [](auto& fixed) {
+    fixed.channel.clear();
+    fixed.signal.frequency_hz.reset();
+    fixed.seconds.reset();
+  };
+  leave_open(settings.tx.fixed);
+  leave_open(settings.rx.fixed);
+  settings.panel.lcd = {.columns = 20, .rows = 4};
+  run_service(Configuration(std::move(settings)), std::nullopt);
+}
+
+void silence_station(const std::filesystem::path& file) {
+  const ServiceSettings settings = salvage_settings(file);
+  std::exception_ptr failure;
+  const auto attempt = [&failure](const auto& step) {
+    try {
+      step();
+    } catch (const std::exception& error) {
+      if (failure) log::error("{}", error.what());
+      if (!failure) failure = std::current_exception();
+    }
+  };
+  if (has_hardware(settings.panel)) attempt([&] { shut_down_panel(settings.panel); });
+  for (const std::string& radio : settings.transmitting_radios()) {
+    attempt([&radio] {
+      shut_down_radio(radio);
+      log::info("{} is shut down.", radio);
+    });
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace backporch

@@ -1,0 +1,73 @@
+#include "daemon/control/systemd.hpp"
+
+#include <malloc.h>
+#include <sched.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <systemd/sd-daemon.h>
+
+#include <atomic>
+#include <csignal>
+
+#include "daemon/pipeline/worker.hpp"
+#include "io/log.hpp"
+
+namespace backporch {
+namespace {
+
+std::atomic<bool> hung_up = false;
+
+bool lock_memory() {
+  rlimit limit{};
+  getrlimit(RLIMIT_MEMLOCK, &limit);
+  // On fault, so that threads' stacks and libraries cost only the pages that are used.
+  if (mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) != 0) return false;
+  if (limit.rlim_cur == RLIM_INFINITY) return true;
+
+  // A limit that binds, as it does without CAP_IPC_LOCK, would make some later allocation fail.
+  void* probe =
+      mmap(nullptr, limit.rlim_cur + 1, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  probe == MAP_FAILED ? munlockall() : munmap(probe, limit.rlim_cur + 1);
+  return probe != MAP_FAILED;
+}
+
+bool may_run_in_real_time() {
+  bool granted = false;
+  Worker("probe", Worker::Priority::radio, [&granted](const std::stop_token&) {
+    granted = sched_getscheduler(0) == SCHED_FIFO;
+  }).join();
+  return granted;
+}
+
+}  // namespace
+
+void notify_systemd(const std::string& message) { sd_notify(0, message.c_str()); }
+
+void claim_real_time() {
+#ifdef __GLIBC__
+  // With an arena for each of many short-lived threads, and big buffers kept in them, the heap only grows.
+  mallopt(M_ARENA_MAX, 2);
+  mallopt(M_MMAP_THRESHOLD, 128 << 10);
+#endif
+  if (!lock_memory()) {
+    log::warning(
+        "Memory is not locked, so paging may break up the signal. Set LimitMEMLOCK=infinity in the "
+        "unit, or `ulimit -l unlimited`.");
+  }
+  if (!may_run_in_real_time()) {
+    log::warning(
+        "Real-time priority is refused, so a busy machine may break up the signal. Set LimitRTPRIO=50 "
+        "in the unit, or `ulimit -r 50`.");
+  }
+}
+
+void catch_reloads() {
+  struct sigaction action {};
+  action.sa_handler = [](int /*signal*/) { hung_up = true; };
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGHUP, &action, nullptr);
+}
+
+bool reload_requested() { return hung_up.exchange(false); }
+
+}  // namespace backporch

@@ -1,0 +1,79 @@
+import { byId, make, setText, signed } from "./dom.js";
+
+/** @typedef {import("./api.js").Readings} Readings */
+
+/** @type {Map<string, { row: HTMLElement, button: HTMLElement, cells: HTMLElement[] }>} */
+const rows = new Map();
+let followed = "chroma_luma_gain_db";
+/** @type {Readings} */
+let latest = {};
+
+/** The measurement that the trend shows. */
+export const followedMeasurement = () => ({ name: followed, reading: latest[followed] });
+
+/**
+ * @param {string} name
+ * @param {string} label
+ */
+function makeRow(name, label) {
+  const follow = () => {
+    followed = name;
+    byId("trend").scrollIntoView({ block: "nearest" });
+  };
+  const button = make("button", { type: "button", onclick: follow }, label);
+  const cells = ["value", "unit", "doubt", "limit"].map((className) => make("td", { className }));
+  const row = make("tr", {}, make("th", { scope: "row" }, button), ...cells);
+  rows.set(name, { row, button, cells });
+  return row;
+}
+
+/** One table for each group. */
+function layOut() {
+  const focused = [...rows].find(([, { button }]) => button === document.activeElement)?.[0];
+  /** @type {Map<string, HTMLElement>} */
+  const tables = new Map();
+  rows.clear();
+  for (const [name, reading] of Object.entries(latest)) {
+    if (!reading) continue;
+    const table = tables.get(reading.group) ?? make("table", {}, make("caption", {}, reading.group));
+    tables.set(reading.group, table);
+    table.append(makeRow(name, reading.label));
+  }
+  byId("measurements").replaceChildren(...tables.values());
+  rows.get(focused ?? "")?.button.focus({ preventScroll: true });
+}
+
+/**
+ * @param {string} prefix
+ * @param {Readings} readings
+ */
+function showInequality(prefix, { chroma_luma_gain_db: gain, chroma_luma_delay_ns: delay }) {
+  setText(byId(`${prefix}gain`), gain ? signed(gain.value, 2) : "–");
+  setText(byId(`${prefix}delay`), delay ? signed(delay.value, 1) : "–");
+}
+
+/** @param {import("./api.js").Status} status */
+export function showMeasurements({ measurements, corrected, verdict }) {
+  latest = measurements;
+  showInequality("", measurements);
+  showInequality("corrected-", corrected);
+  byId("verdict").className = verdict ?? "";
+  setText(byId("verdict"), verdict ? `${verdict === "pass" ? "Within" : "Outside"} limits` : "");
+
+  if (Object.keys(measurements).join() !== [...rows.keys()].join()) layOut();
+  for (const [name, { row, button, cells }] of rows) {
+    const reading = measurements[name];
+    if (!reading) continue;
+    const decimals = reading.text.split(".")[1]?.length ?? 0;
+    const limit = reading.limit ? `${reading.verdict === "fail" ? "✗" : "✓"} ${reading.limit}` : "";
+    const texts = [
+      reading.text.replace("-", "−"),
+      reading.unit,
+      `±${reading.uncertainty.toFixed(decimals)}`,
+      limit,
+    ];
+    cells.forEach((cell, i) => setText(cell, texts[i]));
+    row.className = reading.verdict ?? "";
+    button.ariaPressed = String(name === followed);
+  }
+}

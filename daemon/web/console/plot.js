@@ -1,0 +1,129 @@
+// Graticules and traces on a canvas, in CSS pixels whatever the screen's density.
+
+const style = getComputedStyle(document.documentElement);
+const token = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`).trim();
+
+export const INK = {
+  graticule: token("graticule"),
+  label: token("quiet"),
+  phosphor: token("phosphor"),
+  amber: token("amber"),
+  blue: token("blue"),
+  red: token("red"),
+};
+
+const FONT = `10px ${token("figures")}`;
+const MARGIN = { left: 44, right: 12, top: 20, bottom: 22 };
+
+/**
+ * Clears a canvas and fits it to its box.
+ * @param {HTMLCanvasElement} canvas
+ */
+export function begin(canvas) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  canvas.width = Math.round(width * devicePixelRatio);
+  canvas.height = Math.round(height * devicePixelRatio);
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  Object.assign(pen, { font: FONT, textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+  Object.assign(pen, { fillStyle: INK.label, strokeStyle: INK.graticule });
+  return { pen, width, height };
+}
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {string} message
+ */
+export function drawBlank(canvas, message) {
+  const { pen, width, height } = begin(canvas);
+  pen.font = FONT.replace("10px", "12px");
+  pen.fillText(message, width / 2, height / 2);
+}
+
+/**
+ * Round numbers, at most `count` steps' worth.
+ * @param {Axis} axis
+ * @param {number} count
+ */
+function ticks({ from, to }, count) {
+  const least = (to - from) / Math.max(count, 1);
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = power * ([1, 2, 5].find((size) => size * power >= least) ?? 10);
+  const first = Math.ceil(from / step);
+  const length = Math.floor(to / step) - first + 1;
+  return Array.from({ length }, (_, i) => Number(((first + i) * step).toPrecision(10)));
+}
+
+/** @typedef {{ from: number, to: number, unit: string, ticks?: number[] }} Axis */
+
+export class Plot {
+  /**
+   * Draws the graticule.
+   * @param {HTMLCanvasElement} canvas
+   * @param {Axis} x
+   * @param {Axis} y
+   */
+  constructor(canvas, x, y) {
+    const { pen, width, height } = begin(canvas);
+    const across = width - MARGIN.left - MARGIN.right;
+    const down = height - MARGIN.top - MARGIN.bottom;
+    this.pen = pen;
+    this.span = x;
+    this.x = (/** @type {number} */ value) => MARGIN.left + (across * (value - x.from)) / (x.to - x.from);
+    this.y = (/** @type {number} */ value) => MARGIN.top + (down * (y.to - value)) / (y.to - y.from);
+    const label = (/** @type {number} */ value) => String(value).replace("-", "−");
+
+    for (const value of x.ticks ?? ticks(x, across / 48)) {
+      pen.rect(Math.round(this.x(value)) + 0.5, MARGIN.top, 0, down);
+      if (this.x(value) < width - 46) pen.fillText(label(value), this.x(value), height - 10);
+    }
+    pen.textAlign = "right";
+    for (const value of y.ticks ?? ticks(y, down / 24)) {
+      pen.rect(MARGIN.left, Math.round(this.y(value)) + 0.5, across, 0);
+      pen.fillText(label(value), MARGIN.left - 6, this.y(value), MARGIN.left - 8);
+    }
+    pen.stroke();
+    pen.fillText(x.unit, width - MARGIN.right + 4, height - 10);
+    pen.fillText(y.unit, MARGIN.left - 6, 9);
+
+    pen.beginPath();
+    pen.rect(MARGIN.left, MARGIN.top - 2, across, down + 4);
+    pen.clip();
+  }
+
+  /**
+   * A null breaks the line.
+   * @param {(number | null)[]} values
+   * @param {(index: number) => number} place
+   * @param {{ ink: string, width?: number, alpha?: number, dash?: number[], fillTo?: number }} look
+   */
+  trace(values, place, { ink, width = 1.25, alpha = 1, dash = [], fillTo }) {
+    const { pen } = this;
+    pen.beginPath();
+    values.forEach((value, i) => {
+      if (value !== null) pen[values[i - 1] === null ? "moveTo" : "lineTo"](this.x(place(i)), this.y(value));
+    });
+    Object.assign(pen, { strokeStyle: ink, fillStyle: ink, lineWidth: width, globalAlpha: alpha });
+    pen.setLineDash(dash);
+    pen.stroke();
+    if (fillTo === undefined) return;
+    pen.lineTo(this.x(place(values.length - 1)), this.y(fillTo));
+    pen.lineTo(this.x(place(0)), this.y(fillTo));
+    pen.globalAlpha = 0.12;
+    pen.fill();
+  }
+
+  /**
+   * A dashed line right across.
+   * @param {number} value
+   * @param {string} ink
+   */
+  level(value, ink) {
+    this.trace([value, value], (i) => (i === 0 ? this.span.from : this.span.to), {
+      ink,
+      width: 1,
+      alpha: 0.6,
+      dash: [3, 4],
+    });
+  }
+}

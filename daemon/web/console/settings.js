@@ -1,0 +1,62 @@
+import { explain, requestJson } from "./api.js";
+
+/**
+ * @typedef {boolean | number | string} Value
+ * @typedef {{ value: Value, changed: boolean, min?: number, max?: number, choices?: string[] }} Setting
+ * @typedef {Record<string, Setting | undefined>} Settings
+ */
+
+/** A dragged slider is heard this often, which also spares the card that changes are saved to. */
+const CHANGE_MS = 100;
+
+/** @type {{ revision: number, settings: Settings }} */
+let known = { revision: 0, settings: {} };
+/** @type {Record<string, Value>} */
+let unsent = {};
+let sending = false;
+/** @type {((settings: Settings) => void)[]} */
+const watchers = [];
+
+/** While the user's changes are on their way, the service's answers are behind the controls. */
+function announce() {
+  if (!sending) watchers.forEach((watcher) => watcher(known.settings));
+}
+
+/** @param {(settings: Settings) => void} watcher */
+export function watchSettings(watcher) {
+  watchers.push(watcher);
+}
+
+/**
+ * Fetches the settings if they are not those of this revision.
+ * @param {number} [revision]
+ */
+export async function refreshSettings(revision) {
+  if (revision === known.revision || sending) return;
+  known = await requestJson("settings");
+  announce();
+}
+
+/** @param {Record<string, Value>} changes */
+export async function change(changes) {
+  Object.assign(unsent, changes);
+  if (sending) return;
+  sending = true;
+  while (Object.keys(unsent).length > 0) {
+    const batch = unsent;
+    unsent = {};
+    try {
+      known = await requestJson("settings", "PATCH", batch);
+    } catch (error) {
+      explain(error);
+    }
+    await new Promise((resolve) => setTimeout(resolve, CHANGE_MS));
+  }
+  sending = false;
+  announce();
+}
+
+export async function resetSettings() {
+  known = await requestJson("settings", "DELETE");
+  announce();
+}
