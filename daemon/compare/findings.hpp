@@ -4,6 +4,7 @@
 #include <string>
 
 #include "dsp/picture/comparison.hpp"
+#include "dsp/picture/registration.hpp"
 #include "io/media/image_pair.hpp"
 
 namespace backporch {

@@ -2,12 +2,22 @@
 
 #include <optional>
 
+#include "dsp/picture/colour.hpp"
 #include "dsp/picture/edges.hpp"
 #include "dsp/picture/geometry.hpp"
 #include "dsp/picture/rgb_image.hpp"
 
 // What a channel did to a picture. Levels are counts of 255, and pairs of images have the same size.
 namespace backporch {
+
+inline Colour colour_of(Rgb pixel) { return rgb(pixel[0], pixel[1], pixel[2]); }
+
+template <class Visit>
+void for_each_pixel(const Area& area, Visit visit) {
+  for (int y = area.top; y < area.bottom(); ++y) {
+    for (int x = area.left; x < area.right(); ++x) visit(x, y);
+  }
+}
 
 /// Luma, by ITU-R BT.601.
 PixelMap grey_of(const RgbImage& image);
@@ -25,17 +35,6 @@ Area inner_area(int width, int height);
 
 /// Over red, green and blue together. Infinite when nothing differs.
 double psnr_db(const RgbImage& reference, const RgbImage& picture, const Area& area);
-
-/// Each is empty when the two pictures share too little detail of that kind to tell.
-struct Registration {
-  std::optional<double> luma_shift_ns;  ///< Positive when the picture lies to the right of the reference.
-  std::optional<double>
-      chroma_shift_ns;                   ///< Relative to luma; positive when chroma is late, or to the right.
-  std::optional<double> chroma_gain_db;  ///< Positive when the picture is the more saturated.
-};
-
-/// Pixels last 1/13.5 µs on a BT.601 raster; any other picture is taken to span a line of 52 µs.
-Registration register_pictures(const RgbImage& reference, const RgbImage& picture);
 
 inline constexpr float kEdgeThreshold = 20;
 

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "dsp/picture/colour.hpp"
+#include "dsp/picture/registration.hpp"
 
 namespace backporch {
 namespace {

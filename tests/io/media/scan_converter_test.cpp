@@ -1,6 +1,7 @@
 #include <functional>
 
 #include "dsp/picture/comparison.hpp"
+#include "dsp/picture/registration.hpp"
 #include "io/media/ffmpeg.hpp"
 #include "io/media/image_pair.hpp"
 #include "tests/io/media/media_fixture.hpp"
