@@ -14,6 +14,7 @@ void add_measure_command(Command& root);
 void add_calculate_command(Command& root);
 void add_distort_command(Command& root);
 void add_equalise_command(Command& root);
+void add_compare_command(Command& root);
 void add_scan_command(Command& root);
 void add_serve_command(Command& root);
 void add_ctl_command(Command& root);
