@@ -38,8 +38,8 @@ std::vector<SourceSettings> sources_of(const TxSettings& settings) {
 Studio::Studio(const TxSettings& settings, OpenProgramme open_programme)
     : open_(std::move(open_programme)),
       raster_(settings.standard->raster),
-      card_(no_signal_card(raster_, "")),
-      players_(open(settings)) {
+      card_(no_signal_card(raster_, "")) {
+  players_ = open(settings);
   publish(settings);
 }
 

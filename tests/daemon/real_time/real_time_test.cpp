@@ -1,0 +1,122 @@
+#include <dlfcn.h>
+#include <execinfo.h>
+#include <gtest/gtest.h>
+
+#include "daemon/measure/tap.hpp"
+#include "daemon/pipeline/receiver.hpp"
+#include "daemon/pipeline/transmitter.hpp"
+#include "daemon/pipeline/worker.hpp"
+#include "tests/support/eventually.hpp"
+#include "tests/support/workspace.hpp"
+
+// This program replaces the C library's allocator, mutex and write(), to count their use by streaming
+// threads. The sanitizers replace them too, so under those it checks only that the link runs.
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#define COUNTS_CALLS
+#endif
+
+namespace {
+
+std::atomic<int> offences = 0;
+
+[[maybe_unused]] void note_call() {
+  if (!backporch::Streaming::on_this_thread() || ++offences != 1) return;
+  std::array<void*, 16> frames{};
+  backtrace_symbols_fd(frames.data(), backtrace(frames.data(), frames.size()), STDERR_FILENO);
+}
+
+}  // namespace
+
+#ifdef COUNTS_CALLS
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
+extern "C" {
+void* __libc_malloc(std::size_t);
+void* __libc_calloc(std::size_t, std::size_t);
+void* __libc_realloc(void*, std::size_t);
+void* __libc_memalign(std::size_t, std::size_t);
+void __libc_free(void*);
+ssize_t __write(int, const void*, std::size_t);
+
+void* malloc(std::size_t size) { return note_call(), __libc_malloc(size); }
+void* calloc(std::size_t count, std::size_t size) { return note_call(), __libc_calloc(count, size); }
+void* realloc(void* old, std::size_t size) { return note_call(), __libc_realloc(old, size); }
+void* aligned_alloc(std::size_t alignment, std::size_t size) {
+  return note_call(), __libc_memalign(alignment, size);
+}
+void free(void* old) { note_call(), __libc_free(old); }
+ssize_t write(int fd, const void* bytes, std::size_t size) { return note_call(), __write(fd, bytes, size); }
+
+int pthread_mutex_lock(pthread_mutex_t* mutex) {
+  static const auto real =
+      reinterpret_cast<int (*)(pthread_mutex_t*)>(dlsym(RTLD_NEXT, "pthread_mutex_lock"));
+  return note_call(), real(mutex);
+}
+}
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
+#endif
+
+namespace backporch {
+namespace {
+
+#ifdef COUNTS_CALLS
+TEST(RealTime, TheCounterSeesAllocationsAndLocks) {
+  offences = 1;
+  std::mutex mutex;
+  {
+    const Streaming streaming;
+    const std::scoped_lock lock(mutex);
+    void* volatile block = std::malloc(1);
+    std::free(block);
+  }
+  EXPECT_EQ(offences, 4);
+}
+#endif
+
+struct Link {
+  const char* system;
+  Modulation modulation;
+  Comb comb;
+};
+
+class SignalThreads : public testing::TestWithParam<Link> {};
+
+TEST_P(SignalThreads, NeitherAllocateNorLockNorWrite) {
+  offences = 0;
+  const test::Workspace work;
+  // A pipe, and not the virtual radio, so that no sample is lost however slow the machine is.
+  work.must("mkfifo air");
+  const SignalOptions air{.operand = work / "air", .format = "cs16", .rate_hz = 16e6};
+  TxSettings tx{.source = {.operands = {"pattern:testcard"}, .audio = "tone:1000"},
+                .insets = {{.source = {.operands = {"pattern:bars"}}}},
+                .text = {.caption = "Backporch", .clock = true},
+                .signal = air,
+                .standard = &find_standard(GetParam().system),
+                .modulation = GetParam().modulation};
+  std::optional<Transmitter> transmitter;
+  Worker opener("open", Worker::Priority::normal, [&](const std::stop_token&) { transmitter.emplace(tx); });
+  MeasureTap meter;
+  Receiver receiver({.signal = air, .comb = GetParam().comb, .equalise = true, .outputs = {work / "out.png"}},
+                    {.taps = {&meter}});
+  opener.join();
+  ASSERT_TRUE(test::eventually([&] { return receiver.status().fields >= 8; }));
+
+  tx.swapped_inset = 1;
+  tx.insets[0].frozen = true;
+  tx.insets[0].layout.scale = 0.5;
+  tx.distortion = {.chroma_gain_db = -2, .chroma_delay_ns = 80, .echo_percent = 20, .noise_snr_db = 45};
+  transmitter->update(tx);
+  const std::uint64_t until = transmitter->status().fields + 20;
+  ASSERT_TRUE(test::eventually([&] { return receiver.status().fields >= until; }));
+  transmitter->finish();
+  receiver.finish();
+  EXPECT_EQ(offences, 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(RealTime, SignalThreads,
+                         testing::Values(Link{"pal-b", Modulation::vsb, Comb::two_d},
+                                         Link{"ntsc-m", Modulation::fm, Comb::three_d},
+                                         Link{"secam-l", Modulation::vsb, Comb::notch}),
+                         [](const auto& link) { return std::string(link.param.system, 3); });
+
+}  // namespace
+}  // namespace backporch
