@@ -8,8 +8,6 @@ int main(int argc, char** argv) {
     add_demo_command(root);
     add_tx_command(root);
     add_rx_command(root);
-    add_measure_command(root);
-    add_calculate_command(root);
     add_distort_command(root);
     add_equalise_command(root);
     add_compare_command(root);

@@ -10,8 +10,6 @@ void add_calculate_command(Command& root);
 void add_demo_command(Command& root);
 void add_tx_command(Command& root);
 void add_rx_command(Command& root);
-void add_measure_command(Command& root);
-void add_calculate_command(Command& root);
 void add_distort_command(Command& root);
 void add_equalise_command(Command& root);
 void add_compare_command(Command& root);
