@@ -58,19 +58,19 @@ void draw_grid(Canvas& canvas) {
 
   // The castellations show how much a screen hides.
   constexpr double kDepth = 18;
-  for (int i = -9; i < 9; ++i) {
+  for (int i = -6; i < 6; ++i) {
     const double from = i * kSquare;
     const auto shade = [i](bool far_side) { return (i % 2 == 0) == far_side ? kChalk : grey(0); };
     canvas.fill({-kOffScreen, from, kDepth - kScreenHalfWidth, from + kSquare}, shade(true));
     canvas.fill({kScreenHalfWidth - kDepth, from, kOffScreen, from + kSquare}, shade(false));
   }
-  for (int i = -9; i < 9; ++i) {
-    const double from = i * kSquare;
-    canvas.fill({from, -kOffScreen, from + kSquare, kDepth - kScreenHalfHeight},
-                i % 2 == 0 ? kChalk : grey(0));
-    canvas.fill({from, kScreenHalfHeight - kDepth, from + kSquare, kOffScreen},
-                i % 2 == 0 ? grey(0) : kChalk);
-  }
+  std::array<Colour, 16> blocks;
+  for (int i = 0; i < 16; ++i) blocks[i] = i % 2 == 0 ? kChalk : grey(0);
+  canvas.bars({-kScreenHalfWidth, -kOffScreen, kScreenHalfWidth, kDepth - kScreenHalfHeight}, blocks,
+              kOffScreen);
+  std::ranges::reverse(blocks);
+  canvas.bars({-kScreenHalfWidth, kScreenHalfHeight - kDepth, kScreenHalfWidth, kOffScreen}, blocks,
+              kOffScreen);
 }
 
 /// Circles for geometry in the corners, and smooth ramps of hue and of luma at the sides.
