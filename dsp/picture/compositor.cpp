@@ -62,9 +62,9 @@ const Picture& Compositor::compose(Field field, const Picture& main, std::span<c
   const int parity = field == Field::first ? 0 : 1;
   out_.scan = main.scan;
   for (int row = parity; row < out_.height(); row += 2) {
-    std::ranges::copy(main.y(row), out_.y(row).begin());
-    std::ranges::copy(main.cb(row), out_.cb(row).begin());
-    std::ranges::copy(main.cr(row), out_.cr(row).begin());
+    std::copy_n(main.y(row).data(), out_.width(), out_.y(row).data());
+    std::copy_n(main.cb(row).data(), out_.width() / 2, out_.cb(row).data());
+    std::copy_n(main.cr(row).data(), out_.width() / 2, out_.cr(row).data());
   }
   for (std::size_t i = 0; i < insets.size(); ++i) {
     if (!shown(insets[i])) continue;

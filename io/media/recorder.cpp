@@ -144,10 +144,10 @@ void Recorder::load(const Picture& picture) {
     return picture_->data[plane] + row * picture_->linesize[plane];
   };
   for (int row = 0; row < picture.height(); ++row) {
-    std::ranges::copy(picture.y(row), out(0, row));
+    std::copy_n(picture.y(row).data(), picture.width(), out(0, row));
     if (recipe_.pixel_format == AV_PIX_FMT_YUV422P) {
-      std::ranges::copy(picture.cb(row), out(1, row));
-      std::ranges::copy(picture.cr(row), out(2, row));
+      std::copy_n(picture.cb(row).data(), picture.width() / 2, out(1, row));
+      std::copy_n(picture.cr(row).data(), picture.width() / 2, out(2, row));
     } else if (row % 2 == 0) {
       for (const int plane : {1, 2}) halve_chroma(picture, plane, row / 2, out(plane, row / 2));
     }
