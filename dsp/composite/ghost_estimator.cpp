@@ -94,7 +94,10 @@ std::optional<std::size_t> GhostEstimator::find_new_ghost(const GhostEvidence::S
   };
   const std::span<const float> mask = std::span(slopes.mask).first(size);
   const std::span<float> edges = blur(slopes.edges, blurred_edges_);
-  const std::span<const float> left = blur(left_, predicted_);
+  // Blurring comes before masking, or ringing that the mask cuts short would pass for a pulse.
+  std::ranges::transform(left_, slopes.edges, scratch_.begin(), std::plus());
+  const std::span<float> left = blur(scratch_, predicted_);
+  std::ranges::transform(left, mask, left.begin(), std::multiplies());
   const double noise = noise_power(left, mask);
   const auto least_lag = static_cast<std::size_t>(kLeastDelayS * rate_hz_);
 

@@ -93,9 +93,22 @@ bool GhostEvidence::is_blank(const LineView& line) const {
   constexpr int kStepUs = 5;
   const double level_v = mean_v(line, 32, 60);
   for (int from_us = 11; from_us < 30; from_us += kStepUs) {
-    if (std::abs(mean_v(line, from_us, from_us + kStepUs) - level_v) > 0.13) return false;
+    if (std::abs(mean_v(line, from_us, from_us + kStepUs) - level_v) > 0.15) return false;
   }
-  return std::abs(level_v) < 0.15;
+  return std::abs(level_v - blank_v_) < 0.1;
+}
+
+/// After lost samples, lines of picture can bear the numbers of field sync.
+bool GhostEvidence::has_pulses(const LineView& line, SyncPulse pulse) const {
+  const double depth_v = -standard_.levels.sync_v;
+  const double half_us = standard_.raster.line_us() / 2;
+  return std::ranges::all_of(std::array{0.0, half_us}, [&](double start_us) {
+    const double before_v = mean_v(line, start_us - 3, start_us - 0.5);
+    const double middle_v = mean_v(line, start_us + 7, start_us + 25);
+    if (pulse == SyncPulse::broad) return before_v - middle_v > depth_v / 3 && middle_v < -depth_v / 2;
+    return middle_v - mean_v(line, start_us + 0.4, start_us + 1.9) > depth_v / 3 &&
+           std::abs(middle_v) < 0.6 * depth_v;
+  });
 }
 
 /// Bursts change phase from line to line. Weighted by this they add up, and their ghosts with them.
@@ -137,13 +150,9 @@ void GhostEvidence::add(const LineView& line) {
     } else if (standard_.colour.coding != ColourCoding::secam && is_blank(line)) {
       accumulate(burst, samples, burst_likeness(samples));
     }
-  } else if (pulse == standard_.raster.pulse_at(line.number, true)) {
-    const auto in_sync = [&](double from_us) {
-      return mean_v(line, from_us, from_us + 18) < standard_.levels.sync_v / 2;
-    };
-    const bool expected = pulse == SyncPulse::broad;
-    if (in_sync(7) == expected && in_sync(39) == expected)
-      accumulate(expected ? broad : equalising, samples, 1);
+  } else if (pulse == standard_.raster.pulse_at(line.number, true) && has_pulses(line, pulse)) {
+    accumulate(pulse == SyncPulse::broad ? broad : equalising, samples, 1);
+    if (pulse == SyncPulse::equalising) blank_v_ = mean_v(line, 42, 60);
   }
 }
 

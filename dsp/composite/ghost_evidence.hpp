@@ -45,6 +45,7 @@ class GhostEvidence {
   double mean_v(const LineView& line, double from_us, double to_us) const;
   bool is_bar(const LineView& line) const;
   bool is_blank(const LineView& line) const;
+  bool has_pulses(const LineView& line, SyncPulse pulse) const;
   float burst_likeness(std::span<const float> samples);
   void accumulate(Kind kind, std::span<const float> samples, float weight);
 
@@ -52,6 +53,7 @@ class GhostEvidence {
   double samples_per_us_;
   std::size_t most_lag_;
   std::array<Record, kinds> records_;
+  double blank_v_ = 0;  ///< Not 0 when a ghost of sync has upset the clamp.
   std::vector<float> reference_burst_;
   std::vector<float> slope_taps_;
   std::vector<float> slope_;

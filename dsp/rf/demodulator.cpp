@@ -6,6 +6,7 @@
 #include "dsp/rf/filter_bank.hpp"
 #include "dsp/rf/fm_detector.hpp"
 #include "dsp/rf/iq_corrector.hpp"
+#include "dsp/rf/nicam_watch.hpp"
 #include "dsp/rf/passband.hpp"
 #include "dsp/simd/oscillator.hpp"
 #include "dsp/sound/sound_detector.hpp"
@@ -43,9 +44,12 @@ class Demodulator::Stages {
         spectrum_(settings.rate_hz),
         fm_(make_fm_detector()),
         mixer_(-(passband_.carrier_hz() + (fm_ ? fm_->centre_hz() : 0)) / settings.rate_hz),
-        picture_(spectrum_, picture_gains(), passband_.lowest_hz(),
-                 kVideoOversampling * passband_.video_hz()) {
+        picture_(make_picture_band(passband_.video_hz())) {
     if (!fm_) tracker_.emplace(spectrum_, passband_.carrier_hz());
+    if (!fm_ && settings.standard->rf.vision_band_hz > NicamWatch::kCarrierHz &&
+        passband_.video_hz() > NicamWatch::kCarrierHz) {
+      picture_below_nicam_ = make_picture_band(NicamWatch::kClearBelowHz - BlockSpectrum::kHalfEdgeHz);
+    }
     if (const auto sound_hz = passband_.sound_hz()) sound_.emplace(settings, spectrum_, *sound_hz);
   }
 
@@ -56,7 +60,7 @@ class Demodulator::Stages {
     Produced made{0, 0};
     while (!iq.empty()) {
       const std::size_t count = std::min(spectrum_.hop() - held_, iq.size());
-      std::ranges::copy(iq.first(count), &spectrum_.fresh()[held_]);
+      copy_samples(iq.first(count), &spectrum_.fresh()[held_]);
       iq = iq.subspan(count);
       held_ += count;
       if (held_ == spectrum_.hop()) run_block(video, sound, made);
@@ -98,9 +102,9 @@ class Demodulator::Stages {
     return FmDetector(settings_, spectrum_.hop());
   }
 
-  std::vector<Complex> picture_gains() const {
-    const std::vector<float> shape =
-        spectrum_.design([&](double hz) { return passband_.gain(hz); }, passband_.lowest_hz());
+  RealBand make_picture_band(double top_hz) const {
+    const std::vector<float> shape = spectrum_.design(
+        [&](double hz) { return std::abs(hz) > top_hz ? 0 : passband_.gain(hz); }, passband_.lowest_hz());
     const double polarity = settings_.standard->rf.positive() ? 1 : -1;
     std::vector<Complex> gains;
     for (const double gain : shape) {
@@ -108,7 +112,7 @@ class Demodulator::Stages {
           std::remainder(static_cast<double>(gains.size()) * spectrum_.bin_hz(), settings_.rate_hz);
       gains.emplace_back(gain * (fm_ ? fm_->correction(hz) : polarity));
     }
-    return gains;
+    return {spectrum_, gains, passband_.lowest_hz(), kVideoOversampling * passband_.video_hz()};
   }
 
   double carrier_hz() const { return tracker_ ? tracker_->offset_hz() : passband_.carrier_hz(); }
@@ -122,8 +126,10 @@ class Demodulator::Stages {
     held_ = 0;
     if (tracker_ && tracker_->track(spectrum_)) mixer_.set_frequency(-carrier_hz() / settings_.rate_hz);
 
-    const std::span<const float> picture = picture_.extract(spectrum_, tracker_ ? tracker_->turn() : 1);
-    std::ranges::copy(picture, &video[made.video]);
+    RealBand& band =
+        picture_below_nicam_ && nicam_.present_after(spectrum_) ? *picture_below_nicam_ : picture_;
+    const std::span<const float> picture = band.extract(spectrum_, tracker_ ? tracker_->turn() : 1);
+    std::copy_n(picture.data(), picture.size(), &video[made.video]);
     made.video += picture.size();
     sound = sound.subspan(made.sound);
     made.sound +=
@@ -145,6 +151,8 @@ class Demodulator::Stages {
   std::optional<FmDetector> fm_;
   Oscillator mixer_;
   RealBand picture_;
+  std::optional<RealBand> picture_below_nicam_;
+  NicamWatch nicam_;
   std::optional<CarrierTracker> tracker_;  ///< For AM.
   std::optional<SoundChannel> sound_;
   std::size_t held_ = 0;  ///< Samples waiting in the spectrum's fresh part.

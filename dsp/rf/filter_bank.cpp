@@ -51,7 +51,7 @@ BlockSpectrum::BlockSpectrum(double rate_hz)
 void BlockSpectrum::transform() {
   forward_(window_.data(), bins_.data());
   bins_.back() = bins_.front();
-  std::copy_n(&window_[hop()], overlap_, window_.begin());
+  copy_samples(std::span(window_).last(overlap_), window_.data());
 }
 
 std::vector<float> BlockSpectrum::design(const std::function<double(double)>& gain, double lowest_hz) const {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "dsp/rf/emphasis.hpp"
 #include "dsp/rf/receive_kernels.hpp"
 #include "dsp/simd/filter_design.hpp"
 #include "dsp/simd/frequency_modulation.hpp"
@@ -54,7 +55,7 @@ FmDetector::FmDetector(const DemodulatorSettings& settings, std::size_t most)
 void FmDetector::process(std::span<Complex> iq) {
   const std::span<float> cycles = std::span(cycles_).first(iq.size());
   if (channel_filter_) channel_filter_->process(interleaved(iq), interleaved(iq));
-  std::ranges::copy(iq, &window_[1]);
+  copy_samples(iq, &window_[1]);
   discriminate(window_, cycles);
   window_[0] = window_[iq.size()];
   if (unfolder_) unfolder_->process(cycles);
@@ -65,10 +66,7 @@ void FmDetector::process(std::span<Complex> iq) {
 std::complex<double> FmDetector::correction(double hz) const {
   // A phase difference is the frequency averaged over one sample. A folded signal never was a real one.
   const double droop = hz == 0 || unfolder_ ? 1 : integrator_correction(hz / rate_hz_);
-  if (!emphasis_) return 1 / droop;
-  const bool l625 = raster_->lines == 625;
-  return from_db(l625 ? 11 : 10) * std::complex(1.0, hz / (l625 ? 1.565e6 : 875e3)) /
-         std::complex(1.0, hz / (l625 ? 313e3 : 187.1e3)) / droop;
+  return 1.0 / (droop * (emphasis_ ? video_emphasis(*raster_, hz) : 1.0));
 }
 
 }  // namespace backporch

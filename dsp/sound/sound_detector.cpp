@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "dsp/liquid.hpp"
 #include "dsp/rf/receive_kernels.hpp"
 #include "dsp/simd/filter_design.hpp"
 #include "dsp/simd/fir.hpp"
+#include "dsp/sound/sound_decimator.hpp"
 
 namespace backporch {
 namespace {
@@ -49,7 +49,7 @@ class SoundDetector::State {
         rest_(centre_hz / rate_hz),
         batch_(kBatch + 1),
         detected_(kBatch),
-        resampler_(msresamp_rrrf_create(static_cast<float>(kSoundRateHz / rate_hz), 70)),
+        decimator_(rate_hz, kBatch),
         band_limit_(design_band_limit()),
         de_emphasis_(design_de_emphasis(system.sound_emphasis_us)) {}
 
@@ -57,7 +57,7 @@ class SoundDetector::State {
     std::size_t made = 0;
     while (!carrier.empty()) {
       const std::size_t count = std::min(kBatch - held_, carrier.size());
-      std::ranges::copy(carrier.first(count), &batch_[1 + held_]);
+      copy_samples(carrier.first(count), &batch_[1 + held_]);
       carrier = carrier.subspan(count);
       held_ += count;
       if (held_ < kBatch) break;
@@ -76,13 +76,13 @@ class SoundDetector::State {
     }
     batch_[0] = batch_[std::exchange(held_, 0)];
 
-    unsigned made = 0;
-    msresamp_rrrf_execute(resampler_.get(), detected.data(), detected.size(), room.data(), &made);
+    const std::size_t made = decimator_.process(detected, room);
     const std::span<float> sound = room.first(made);
     band_limit_.process(sound, sound);
     scale_and_mute(sound);
     if (fm()) follow_deviation(sound);
     de_emphasis_.process(sound, sound);
+    hold_below_full_scale(sound);
     return made;
   }
 
@@ -140,6 +140,20 @@ class SoundDetector::State {
     }
   }
 
+  /// Subcarriers on FM video follow no one standard, and some swing three times as far as broadcast sound.
+  /// The gain falls too slowly for a click to move it far.
+  void hold_below_full_scale(std::span<float> sound) {
+    constexpr float kToleratedPeak = 1.03F;
+    constexpr float kFastestFall = 0.9F;
+    constexpr float kRecovery = 1.0001F;
+    float peak = kToleratedPeak;
+    for (const float sample : sound) peak = std::max(peak, std::abs(sample));
+    const float wanted = peak > kToleratedPeak ? 1 / peak : 1;
+    const float from = std::exchange(gain_, std::clamp(wanted, gain_ * kFastestFall, gain_ * kRecovery));
+    const float step = (gain_ - from) / static_cast<float>(sound.size() + 1);
+    for (std::size_t n = 0; n < sound.size(); ++n) sound[n] *= from + step * static_cast<float>(n);
+  }
+
   void follow_deviation(std::span<const float> sound) {
     double power = 1e-12;
     for (const float sample : sound) {
@@ -160,13 +174,14 @@ class SoundDetector::State {
   std::vector<Complex> batch_;  ///< After the last sample of the batch before.
   std::size_t held_ = 0;
   std::vector<float> detected_;
-  Liquid<msresamp_rrrf, msresamp_rrrf_destroy> resampler_;
+  SoundDecimator decimator_;
   Fir band_limit_;
   Fir de_emphasis_;
 
   double likeness_ = 0;
   bool present_ = false;
   double fade_ = 0;
+  float gain_ = 1;
   double amplitude_ = 0;
   double sound_power_ = 0;
   float peak_ = 0;

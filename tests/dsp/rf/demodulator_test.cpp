@@ -98,6 +98,16 @@ TEST(Demodulator, KeepsSoundAndNeighboursOutOfThePicture) {
   }
 }
 
+TEST(Demodulator, NarrowsASixMegahertzPictureOnlyWhileNicamIsInIt) {
+  const Demodulated plain(multitone(16e6, 8e-3).add_tone(5.8e6, kDepth / 2), "pal-d", {});
+  EXPECT_NEAR(std::abs(plain.video_at(5.8e6)), kDepth, 1e-3);
+  Air air = multitone(16e6, 8e-3);
+  for (int n = -20; n <= 20; ++n) air.add_tone(5.85e6 + n * 11e3, std::polar(0.007, 1.0 * n * n));
+  const Demodulated crowded(air, "pal-d", {});
+  expect_flat(crowded);
+  EXPECT_LT(std::abs(crowded.video_at(5.85e6)), 1e-4);
+}
+
 TEST(Demodulator, PullsInFromFarOff) {
   for (const double error_hz : {-95e3, 3.8e3, 41e3}) {
     const Demodulated got(multitone(16e6, 30e-3).shift(-2e6 + error_hz), "pal-b", {.offset_hz = -2e6});

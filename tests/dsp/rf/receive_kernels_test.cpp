@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <numeric>
 #include <random>
 
 #include "dsp/composite/ghost_filter.hpp"
@@ -63,6 +64,8 @@ TEST(ReceiveKernels, DetectorsMatchPlainCode) {
     std::vector<float> sizes(count);
     discriminate(in, cycles);
     magnitudes(in, sizes);
+    EXPECT_NEAR(dot_product(cycles.data(), sizes.data(), count),
+                std::inner_product(cycles.begin(), cycles.end(), sizes.begin(), 0.0), 1e-5);
     for (std::size_t n = 0; n < count; ++n) {
       EXPECT_NEAR(cycles[n], std::arg(in[n + 1] * std::conj(in[n])) / kTwoPi, 1e-6);
       EXPECT_NEAR(sizes[n], std::abs(in[n]), 1e-6);

@@ -53,6 +53,13 @@ TEST(ReceivedSound, IsFlatAfterDeEmphasis) {
   }
 }
 
+TEST(ReceivedSound, IsTurnedDownRatherThanClippedWhenOverDeviated) {
+  const Demodulated got(station("ntsc-m", 1000, 2.5), "ntsc-m", {.offset_hz = kOffsetHz});
+  EXPECT_NEAR(std::ranges::max(got.late_sound()), 1, 0.01);
+  EXPECT_GT(sinad_db(got.late_sound(), 1000, kSoundRateHz), 50);
+  EXPECT_GT(got.status.sound_deviation_hz, 65e3);
+}
+
 TEST(ReceivedSound, HoldsOnWhileThePictureIsStillWatchable) {
   const Demodulated got(station("pal-b", 1000, 0.5).add_noise(0.5 * from_db(-9)), "pal-b",
                         {.offset_hz = kOffsetHz});

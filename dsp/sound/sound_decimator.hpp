@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+
+#include "dsp/simd/aligned.hpp"
+
+namespace backporch {
+
+/// From a detector's rate, several hundred kilohertz, to 48 kHz. It is flat to 15 kHz and lets nothing alias
+/// below 19. liquid-dsp's resampler would do, but takes longer to design than a second of television to
+/// decode.
+class SoundDecimator {
+ public:
+  /// Takes up to `most` samples at a time.
+  SoundDecimator(double rate_hz, std::size_t most);
+
+  /// Returns the samples made.
+  std::size_t process(std::span<const float> in, std::span<float> out);
+
+ private:
+  double step_;
+  std::size_t length_;
+  AlignedVector<float> taps_;  ///< One set for each fraction of a sample.
+  std::vector<float> window_;  ///< The history, then the samples in hand.
+  double position_ = 0;        ///< Of the next output's first tap, in the window.
+};
+
+}  // namespace backporch
