@@ -72,6 +72,14 @@ std::unique_ptr<ChromaEncoder> make_chroma_encoder(const EncoderSettings& settin
   return make(standard, settings.rate_hz, whole_picture(standard.raster));
 }
 
+/// Another thread wrote the picture, so it is not in this core's cache.
+[[gnu::always_inline]] inline void prefetch_row(const Picture& picture, int row) {
+  for (const std::span<const std::uint8_t> plane : {picture.y(row), picture.cb(row), picture.cr(row)}) {
+    for (std::size_t x = 0; x < plane.size(); x += 64) __builtin_prefetch(&plane[x]);
+    __builtin_prefetch(&plane.back());
+  }
+}
+
 double width_us(const Raster& raster, SyncPulse pulse) {
   return pulse == SyncPulse::line    ? raster.sync_us
          : pulse == SyncPulse::broad ? raster.broad_us
@@ -155,6 +163,7 @@ void CompositeEncoder::draw_luma(const LineCanvas& canvas, const Picture& pictur
   luma_->render(canvas);
   chroma.cb = picture.cb(*row);
   chroma.cr = picture.cr(*row);
+  if (*row + 2 < picture.height()) prefetch_row(picture, *row + 2);
 }
 
 void CompositeEncoder::draw_test_signal(const LineCanvas& canvas, TestSignal signal) const {

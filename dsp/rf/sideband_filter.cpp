@@ -16,8 +16,11 @@ namespace backporch::HWY_NAMESPACE {
 using Floats = hn::ScalableTag<float>;
 using Vector = hn::Vec<Floats>;
 
-/// As many groups of outputs at once as the registers hold.
-constexpr int kGroups = HWY_ARCH_X86 && HWY_TARGET > HWY_AVX3 ? 2 : 4;
+// Sums must be many enough not to wait on their own additions, and few enough to stay in registers. With only
+// 16 of those, one group of outputs has two sets of sums, which take the taps in turn.
+constexpr bool kFewRegisters = HWY_ARCH_X86 && HWY_TARGET > HWY_AVX3;
+constexpr int kGroups = kFewRegisters ? 1 : 4;
+constexpr int kSets = kFewRegisters ? 2 : 1;
 
 void split_kernel(std::span<const float> in, float* even, float* odd) {
   const Floats d;
@@ -30,41 +33,53 @@ void split_kernel(std::span<const float> in, float* even, float* odd) {
   }
 }
 
+struct Sums {
+  Vector even_i, even_q, odd_i, odd_q;
+};
+
 /// A vector of even outputs and the odd ones after them, as they work outwards from the centre tap.
 template <bool WithOdd>
 struct Outputs {
   HWY_INLINE void start(const float* even, const float* odd, Vector tap, Vector bias) {
+    const Vector zero = hn::Zero(Floats());
     earlier = load_once(Floats(), even);
     later = load_once(Floats(), odd);
-    even_i = hn::MulAdd(earlier, tap, bias);
-    odd_i = hn::MulAdd(later, tap, bias);
-    even_q = odd_q = hn::Zero(Floats());
+    sets[kSets - 1] = {zero, zero, zero, zero};
+    sets[0] = {hn::MulAdd(earlier, tap, bias), zero, hn::MulAdd(later, tap, bias), zero};
   }
 
   /// Each output's pair is one sample that is new and one that the other output has just used.
-  HWY_INLINE void widen(const float* before, const float* after, Vector real, Vector imaginary) {
+  HWY_INLINE void widen(int set, const float* before, const float* after, Complex tap) {
+    const Vector real = hn::Set(Floats(), tap.real());
+    const Vector imaginary = hn::Set(Floats(), tap.imag());
+    Sums& sums = sets[set];
     const Vector earliest = load_once(Floats(), before);
-    even_i = hn::MulAdd(hn::Add(earliest, later), real, even_i);
-    even_q = hn::MulAdd(hn::Sub(earliest, later), imaginary, even_q);
+    sums.even_i = hn::MulAdd(hn::Add(earliest, later), real, sums.even_i);
+    sums.even_q = hn::MulAdd(hn::Sub(earliest, later), imaginary, sums.even_q);
     later = load_once(Floats(), after);
     if constexpr (WithOdd) {
-      odd_i = hn::MulAdd(hn::Add(earlier, later), real, odd_i);
-      odd_q = hn::MulAdd(hn::Sub(earlier, later), imaginary, odd_q);
+      sums.odd_i = hn::MulAdd(hn::Add(earlier, later), real, sums.odd_i);
+      sums.odd_q = hn::MulAdd(hn::Sub(earlier, later), imaginary, sums.odd_q);
     }
     earlier = earliest;
   }
 
+  HWY_INLINE Vector total(Vector Sums::*sum) const {
+    return kSets == 1 ? sets[0].*sum : hn::Add(sets[0].*sum, sets[kSets - 1].*sum);
+  }
+
   HWY_INLINE void store(std::size_t at, float* in_phase, float* quadrature) const {
     if constexpr (WithOdd) {
-      hn::StoreInterleaved2(even_i, odd_i, Floats(), in_phase + 2 * at);
-      hn::StoreInterleaved2(even_q, odd_q, Floats(), quadrature + 2 * at);
+      hn::StoreInterleaved2(total(&Sums::even_i), total(&Sums::odd_i), Floats(), in_phase + 2 * at);
+      hn::StoreInterleaved2(total(&Sums::even_q), total(&Sums::odd_q), Floats(), quadrature + 2 * at);
     } else {
-      hn::StoreU(even_i, Floats(), in_phase + at);
-      hn::StoreU(even_q, Floats(), quadrature + at);
+      hn::StoreU(total(&Sums::even_i), Floats(), in_phase + at);
+      hn::StoreU(total(&Sums::even_q), Floats(), quadrature + at);
     }
   }
 
-  Vector earlier, later, even_i, even_q, odd_i, odd_q;
+  Vector earlier, later;
+  Sums sets[kSets];
 };
 
 template <bool WithOdd>
@@ -74,21 +89,18 @@ void filter_pairs(const float* even, const float* odd, std::size_t pairs, std::s
   const std::size_t lanes = hn::Lanes(d);
   for (std::size_t i = 0; i < pairs; i += kGroups * lanes) {
     Outputs<WithOdd> groups[kGroups];
-    const auto widen = [&](const float* before, const float* after, Complex tap) HWY_ATTR {
-#pragma GCC unroll 4
-      for (int g = 0; g < kGroups; ++g) {
-        groups[g].widen(before + g * lanes, after + g * lanes, hn::Set(d, tap.real()),
-                        hn::Set(d, tap.imag()));
-      }
-    };
 #pragma GCC unroll 4
     for (int g = 0; g < kGroups; ++g) {
       groups[g].start(even + i + g * lanes, odd + i + g * lanes, hn::Set(d, taps[0].real()),
                       hn::Set(d, bias));
     }
     for (std::size_t k = 1; 2 * k < taps.size(); ++k) {
-      widen(odd + i - k, even + i + k, taps[2 * k - 1]);
-      widen(even + i - k, odd + i + k, taps[2 * k]);
+#pragma GCC unroll 4
+      for (int g = 0; g < kGroups; ++g) {
+        const std::size_t at = i + g * lanes;
+        groups[g].widen(0, odd + at - k, even + at + k, taps[2 * k - 1]);
+        groups[g].widen(kSets - 1, even + at - k, odd + at + k, taps[2 * k]);
+      }
     }
 #pragma GCC unroll 4
     for (int g = 0; g < kGroups; ++g) groups[g].store(i + g * lanes, in_phase, quadrature);
