@@ -28,9 +28,9 @@ const TxSettings& refuse_overwriting_sources(const TxSettings& settings) {
 
 void copy_field(const Picture& from, Field field, Picture& to) {
   for (int row = static_cast<int>(field); row < from.height(); row += 2) {
-    std::ranges::copy(from.y(row), to.y(row).begin());
-    std::ranges::copy(from.cb(row), to.cb(row).begin());
-    std::ranges::copy(from.cr(row), to.cr(row).begin());
+    std::copy_n(from.y(row).data(), to.y(row).size(), to.y(row).data());
+    std::copy_n(from.cb(row).data(), to.cb(row).size(), to.cb(row).data());
+    std::copy_n(from.cr(row).data(), to.cr(row).size(), to.cr(row).data());
   }
 }
 

@@ -51,6 +51,8 @@ namespace {
 
 HWY_EXPORT(mix_kernel);
 
+constexpr int kStridesBetweenSines = 64;
+
 std::complex<double> phasor(std::uint64_t phase) {
   return std::polar(1.0, kTwoPi * 0x1p-64 * static_cast<double>(static_cast<std::int64_t>(phase)));
 }
@@ -69,15 +71,21 @@ void Oscillator::set_frequency(double frequency) {
     entry = static_cast<Complex>(value);
     value *= step;
   }
+  turn_ = phasor(phase_);
+  stride_ = value;
+  strides_ = 0;
 }
 
 void Oscillator::mix(std::span<const Complex> in, std::span<Complex> out) {
   for (std::size_t done = 0; done < in.size();) {
     const std::size_t count = std::min(kTable - used_, in.size() - done);
-    HWY_DYNAMIC_DISPATCH(mix_kernel)(&in[done], &table_[used_], Complex(phasor(phase_)), &out[done], count);
+    HWY_DYNAMIC_DISPATCH(mix_kernel)(&in[done], &table_[used_], Complex(turn_), &out[done], count);
     done += count;
     used_ = (used_ + count) % kTable;
-    if (used_ == 0) phase_ += kTable * step_;
+    if (used_ != 0) continue;
+    phase_ += kTable * step_;
+    strides_ = (strides_ + 1) % kStridesBetweenSines;
+    turn_ = strides_ == 0 ? phasor(phase_) : turn_ * stride_;
   }
 }
 

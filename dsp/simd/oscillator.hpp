@@ -27,8 +27,11 @@ class Oscillator {
 
   AlignedVector<Complex> table_;
   std::uint64_t step_ = 0;
-  std::uint64_t phase_ = 0;  ///< At the table's first entry.
-  std::size_t used_ = 0;     ///< Entries spent since then.
+  std::uint64_t phase_ = 0;      ///< At the table's first entry.
+  std::complex<double> turn_;    ///< The same, as a phasor.
+  std::complex<double> stride_;  ///< From one table's turn to the next's.
+  int strides_ = 0;              ///< Since the turn was last taken from the phase.
+  std::size_t used_ = 0;         ///< Entries spent since then.
 };
 
 }  // namespace backporch
