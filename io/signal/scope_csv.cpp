@@ -66,7 +66,7 @@ void put_time_first(Table& table, std::string_view text) {
              heading.starts_with("second");
     });
     if (time != table.columns.end()) {
-      std::ranges::rotate(table.columns, time);
+      std::rotate(table.columns.begin(), time, table.columns.end());
       return;
     }
   }

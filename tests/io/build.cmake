@@ -1,1 +1,3 @@
 add_dependencies(test_io_radio soapy_backporch)
+# For allocation_test.cpp. Wrapping, unlike replacing operator new, also works under the sanitizers.
+target_link_options(test_io_radio PRIVATE LINKER:--wrap=_Znwm)

@@ -27,7 +27,7 @@ VirtualTransmitter::VirtualTransmitter(const VirtualSettings& settings, const Vi
 
 void VirtualTransmitter::begin() {
   rate_hz_ = tuning_.rate_hz;
-  queue_samples_ = std::clamp<double>(settings_.buffer_ms * 1e-3 * rate_hz_, 16, kRing / 2);
+  queue_samples_ = std::clamp<double>(settings_.buffer_ms * 1e-3 * rate_hz_, 16, kRing / 2.0);
   air_->edition |= 1;
   air_->transmission = {rate_hz_, settings_.lossless, settings_.impairments};
   air_->written = air_->claimed = 0;
