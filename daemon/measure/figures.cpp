@@ -36,7 +36,7 @@ std::string modulated_pulse(const Report& report) {
   plot.line(top, "first");
   plot.line(base, "first");
   plot.line(report.trace("pulse_luma"), "second");
-  plot.line(report.trace("pulse_chroma"), "third");
+  plot.line(report.trace("pulse_chroma"), "third dashed");
   return figure(plot, "Modulated pulse",
                 key("first", "outline") + key("second", "luma") + key("third", "chroma"));
 }

@@ -43,7 +43,7 @@ polyline, polygon, circle, path { fill: none; stroke: currentColor; stroke-width
 .first { color: var(--first) } .second { color: var(--second) } .third, .mask { color: var(--third) }
 .grid { color: var(--rule) } .axis, .wave, .target { color: var(--dim) }
 .grid, .axis, .wave, .target, .thin, .mask { stroke-width: 1 } .axis, .wave { opacity: .55 }
-.solid, .mask { fill: currentColor } .mask { fill-opacity: .13 }
+.solid, .mask { fill: currentColor } .mask { fill-opacity: .13 } .dashed { stroke-dasharray: 5 5 }
 .tables { columns: 26rem; column-gap: .8rem } .tables section { margin-bottom: .8rem; overflow-x: auto }
 table { width: 100%; border-collapse: collapse; font-size: .92rem }
 caption { padding-bottom: .3rem; text-align: left; font-weight: 700 }

@@ -76,7 +76,7 @@ void ChromaFilter::set(const ChromaLumaInequality& inequality) {
 
 void ChromaFilter::apply(History& history, std::span<float> out) const {
   if (flat_) {
-    std::ranges::copy(history.delayed(taps_.size() / 2), out.begin());
+    std::copy_n(history.delayed(taps_.size() / 2).data(), out.size(), out.data());
   } else {
     history.filter(taps_, out);
   }

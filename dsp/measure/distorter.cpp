@@ -46,7 +46,7 @@ class DifferentialStage {
 
   void process(std::span<float> block) {
     history_.push(block);
-    std::ranges::copy(history_.delayed(delay()), block.begin());
+    std::copy_n(history_.delayed(delay()).data(), block.size(), block.data());
     if (faults_.gain_per_v == 0 && faults_.radians_per_v == 0) return;
     history_.filter(in_phase_, std::span(chroma_).first(block.size()));
     history_.filter(quadrature_, std::span(early_chroma_).first(block.size()));

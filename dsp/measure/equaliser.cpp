@@ -51,13 +51,14 @@ class Equaliser::State {
     if (!view.locked) return;
     if (sighting_ && view.field > sighting_->field + kPatienceFields) sighting_.reset();
     if (sighting_ ? view.number != sighting_->line : !may_hold_pulse(view.number)) return;
-    const TestLine line(view, *standard_, view.samples_per_line);
+    TestLine line(view, *standard_, view.samples_per_line);
     if (!Profile::worth_making(line)) return;
-    const Profile profile(line);
+    Profile profile(line);
+    const bool has_bar = take_white_from_bar(line, profile);
     const auto pulse = ModulatedPulse::find(line, profile);
     if (!pulse) return;
     // A picture can hold something like the pulse, but hardly with the bar as well.
-    if (!is_blanking_line(standard_->raster, view.number) && !kBar.find(line, profile)) return;
+    if (!is_blanking_line(standard_->raster, view.number) && !has_bar) return;
     sighting_ = {view.number, view.field};
     gain_db_.add(pulse->gain_db(profile.noise()));
     delay_ns_.add(pulse->delay_ns(profile.noise()));
@@ -71,8 +72,8 @@ class Equaliser::State {
     if (filter_.is_flat() || size <= 2 * delay() || size > corrected_samples_.size()) return line;
     // The outer ends of the margins, which the filter cannot reach, stay as they were.
     const std::span<float> out = std::span(corrected_samples_).first(size);
-    std::ranges::copy(line.samples.first(delay()), out.begin());
-    std::ranges::copy(line.samples.last(delay()), out.last(delay()).begin());
+    std::copy_n(line.samples.data(), delay(), out.data());
+    std::copy_n(line.samples.last(delay()).data(), delay(), out.last(delay()).data());
     convolve(line.samples, filter_.taps(), out.subspan(delay(), size - 2 * delay()));
     corrected_ = line;
     corrected_.samples = out;

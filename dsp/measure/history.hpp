@@ -18,7 +18,7 @@ class History {
   void push(std::span<const float> block) {
     std::copy_n(samples_.data() + count_, count_ > 0 ? depth_ : 0, samples_.data());
     count_ = block.size();
-    std::ranges::copy(block, samples_.data() + depth_);
+    std::copy_n(block.data(), count_, samples_.data() + depth_);
   }
 
   void clear() { std::ranges::fill(samples_, 0); }

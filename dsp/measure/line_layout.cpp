@@ -8,10 +8,6 @@
 namespace backporch::measure {
 namespace {
 
-constexpr std::size_t index_of(const Element& element) {
-  return std::ranges::find(kElements, &element) - kElements.begin();
-}
-
 bool is_test_line(ElementSet found) {
   const auto has = [&](const Element& element) { return found[index_of(element)]; };
   return (has(kBar) && (has(kPulse2T) || has(kModulatedPulse))) || has(kMultiburst) || has(kChromaBar);
@@ -39,7 +35,9 @@ Trace plot_pulse(const TestLine& line, const Place& place) {
 void LineLayout::survey(TestLine line, ElementSet wanted, bool picture) {
   changed_ = false;
   if (!Profile::worth_making(line)) return;
-  const Profile profile(line);
+  Profile profile(line);
+  take_white_from_bar(line, profile);
+  white_v_ = line.white_v;
   line.noise = noise_ = profile.noise();
   decltype(places_) found;
   ElementSet kinds;
@@ -73,14 +71,14 @@ void LineLayout::keep_picture(const TestLine& line, const Profile& profile) {
   for (int point = 0; point < Profile::kPoints; ++point) {
     if (Profile::time_us(point) < from_us) continue;
     const Phasor mv =
-        1e3 * line.white_v() * rotate(profile.chroma(Profile::time_us(point)), std::conj(line.u_axis));
+        1e3 * line.white_v * rotate(profile.chroma(Profile::time_us(point)), std::conj(line.u_axis));
     locus_.x.push_back(static_cast<float>(mv.real()));
     locus_.y.push_back(static_cast<float>(mv.imag() * line.v_sign));
   }
 }
 
 void LineLayout::read(TestLine line, std::span<ElementAverages* const> tallies) {
-  line.noise = noise_;
+  line.white_v = white_v_;
   for (std::size_t i = 0; i < kElements.size(); ++i) {
     if (!places_[i]) continue;
     const Readings readings = kElements[i]->read(line, *places_[i]);

@@ -27,7 +27,9 @@ class LineLayout {
   /// An element has just gone, so whatever is there now should be looked at.
   bool changed() const { return changed_; }
 
+  /// Each is as it was at the last survey.
   NoiseDensity noise() const { return noise_; }
+  double white_v() const { return white_v_; }
 
   /// Lists its elements and plots the line, as `line_NAME`, and its modulated pulse if none is plotted yet.
   void describe(int number, const std::string& name, double true_volts, Report& report) const;
@@ -37,6 +39,7 @@ class LineLayout {
 
   std::array<std::optional<Place>, kElements.size()> places_;
   NoiseDensity noise_;
+  double white_v_ = 0;
   bool changed_ = false;
   Trace waveform_;
   Trace locus_;

@@ -53,8 +53,8 @@ class Meter::State {
     for (TestLine& line : run.lines()) {
       LineLayout layout;
       layout.survey(line, ElementSet().set(), views.size() > 3);
-      layout.read(line, element_tallies());
       line.noise = layout.noise();
+      layout.read(line, element_tallies());
       if (layout.elements().none()) record(&Tally::noise, noise_.read(line));
       if ((layout.elements() & ~shown).any()) {
         shown |= layout.elements();
@@ -133,11 +133,26 @@ class Meter::State {
     const auto [entry, is_new] = layouts_.try_emplace(number.value());
     LineLayout& layout = entry->second;
     if (is_new || layout.changed() || (fields_ / 2 + number.value()) % kSurveyFrames == 0) {
+      line.white_v = white_v_;
       layout.survey(line, picture ? wanted_in_picture() : ElementSet().set(), picture);
+      pool_surveys();
     }
     if (layout.elements().none()) return;
+    line.noise = noise_density_;
     layout.read(line, element_tallies());
-    latest_noise_ = layout.noise();
+  }
+
+  /// White is shown by a line with a bar, and noise best by the line with the least else on it.
+  void pool_surveys() {
+    white_v_ = settings.standard->levels.white_v;
+    std::optional<NoiseDensity> least;
+    for (const auto& [number, layout] : layouts_) {
+      if (layout.elements().none()) continue;
+      if (layout.elements()[index_of(kBar)]) white_v_ = layout.white_v();
+      const NoiseDensity noise = layout.noise();
+      if (!least || noise.luma_v + noise.chroma_v < least->luma_v + least->chroma_v) least = noise;
+    }
+    noise_density_ = least.value_or(NoiseDensity{});
   }
 
   void add_run(std::span<const LineView> views, const FieldCapture& field) {
@@ -152,7 +167,7 @@ class Meter::State {
     }
     if (!is_blanking_line(raster(), views[0].number)) return;
     read_noise(views, lines);
-    for (TestLine& line : lines) line.noise = latest_noise_;
+    for (TestLine& line : lines) line.noise = noise_density_;
     record(&Tally::levels, Tally::read_levels(run, settings.rate_hz));
     for (Tally& tally : tallies_) tally.add_carriers(lines[0], field.sound);
   }
@@ -179,7 +194,8 @@ class Meter::State {
   std::deque<Tally> tallies_;
   std::map<int, LineLayout> layouts_;
   std::deque<LineLayout> unnumbered_;
-  NoiseDensity latest_noise_;
+  NoiseDensity noise_density_;
+  double white_v_ = settings.standard->levels.white_v;
   bool named_line_is_empty_ = false;
   std::uint64_t fields_ = 0;
 };

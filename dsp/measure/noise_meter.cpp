@@ -65,7 +65,7 @@ Readings NoiseMeter::read(const TestLine& line) {
   // Taking out the level and the tilt does for a line what the 10 kHz high-pass does for a stream.
   const std::size_t third = raw.size() / 3;
   const float level = mean_of(raw);
-  if (!(std::abs(level - line.blanking()) * line.volts_per_unit < 0.12 * line.white_v())) return {};
+  if (!(std::abs(level - line.blanking()) * line.volts_per_unit < 0.12 * line.white_v)) return {};
   const float slope =
       (mean_of(raw.last(third)) - mean_of(raw.first(third))) / static_cast<float>(raw.size() - third);
   const float start = level - slope * static_cast<float>(raw.size() - 1) / 2;
@@ -77,7 +77,7 @@ Readings NoiseMeter::read(const TestLine& line) {
   }
   // A pulse is too peaked to be noise, and a tone not peaked enough.
   const double crest = largest / std::sqrt(power_of(volts_));
-  if (largest * line.volts_per_unit > 0.03 * line.white_v() && !(crest > 2 && crest < 5.5)) return {};
+  if (largest * line.volts_per_unit > 0.03 * line.white_v && !(crest > 2 && crest < 5.5)) return {};
 
   Readings readings;
   for (const Band& band : bands_) {

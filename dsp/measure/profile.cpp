@@ -35,7 +35,7 @@ double rms_of_noise(std::span<double> steps) {
 
 }  // namespace
 
-Profile::Profile(const TestLine& line) : white_v_(line.white_v()) {
+Profile::Profile(const TestLine& line) : white_v_(line.white_v) {
   for (int point = 0; point < kPoints; ++point) {
     const Tone tone = line.tone(Interval::around(time_us(point), kWindowUs / 2));
     luma_[point] = tone.level.value / white_v_;
@@ -44,7 +44,7 @@ Profile::Profile(const TestLine& line) : white_v_(line.white_v()) {
 }
 
 bool Profile::worth_making(const TestLine& line) {
-  const double threshold = line.blanking() + 0.3 * line.white_v() / line.volts_per_unit;
+  const double threshold = line.blanking() + 0.3 * line.white_v / line.volts_per_unit;
   // In pieces, because a short capture may end part of the way along.
   constexpr int kPieceUs = 4;
   for (int from_us = 11; from_us < 60; from_us += kPieceUs) {
@@ -52,6 +52,13 @@ bool Profile::worth_making(const TestLine& line) {
     if (std::ranges::any_of(piece, [&](float sample) { return sample > threshold; })) return true;
   }
   return false;
+}
+
+void Profile::set_white(double white_v) {
+  const double scale = white_v_ / white_v;
+  for (double& level : luma_) level *= scale;
+  for (Phasor& chroma : chroma_) chroma *= scale;
+  white_v_ = white_v;
 }
 
 int Profile::point_at(double time_us) {

@@ -28,6 +28,9 @@ class Profile {
 
   double median_luma() const;
 
+  /// Makes its levels fractions of another white.
+  void set_white(double white_v);
+
   /// From the flatter parts of the line, so a busy line overstates it a little.
   NoiseDensity noise() const;
 

@@ -13,7 +13,7 @@ using Row = FieldCapture::RowLevel;
 bool is_flat(const TestLine& line) {
   const double middle_v = line.level(Interval::around(36, 1)).value;
   return std::ranges::all_of(std::array{14.0, 21.0, 28.0, 44.0, 51.0, 58.0}, [&](double time_us) {
-    return std::abs(line.level(Interval::around(time_us, 1)).value - middle_v) < 0.2 * line.white_v();
+    return std::abs(line.level(Interval::around(time_us, 1)).value - middle_v) < 0.2 * line.white_v;
   });
 }
 
@@ -27,7 +27,7 @@ Readings read_field_square(std::span<const Row> rows, const TestLine& probe) {
   constexpr std::ptrdiff_t kIgnoredLines = 4;  // 250 µs at each end (ITU-R BT.1439-1 part 2).
   if (!is_whole(rows, probe)) return {};
   const auto brightness = [&](const Row& row) {
-    return (row.middle - row.blanking) * probe.volts_per_unit / probe.white_v();
+    return (row.middle - row.blanking) * probe.volts_per_unit / probe.white_v;
   };
   const auto white = [&](const Row& row) { return brightness(row) > 0.65; };
   const auto black = [&](const Row& row) { return brightness(row) < 0.2; };
@@ -69,7 +69,7 @@ void BounceMeter::add(std::span<const Row> rows, const TestLine& probe) {
     blanking += row.blanking;
   }
   const auto count = static_cast<double>(rows.size());
-  percent_per_unit_ = 100 * probe.volts_per_unit / probe.white_v();
+  percent_per_unit_ = 100 * probe.volts_per_unit / probe.white_v;
   const double brightness = (middle - blanking) / count * percent_per_unit_;
   constexpr std::size_t kLongestFields = 3000;
   if (brightness_ && std::abs(brightness - *brightness_) > 35) {

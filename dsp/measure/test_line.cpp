@@ -50,6 +50,7 @@ LineNumber probe_line(const Raster& raster, Field field) {
 
 TestLine::TestLine(const LineView& view, const Standard& standard, double samples_per_line)
     : volts_per_unit(view.volts_per_unit),
+      white_v(standard.levels.white_v),
       subcarrier_mhz(standard.subcarrier_hz() / 1e6),
       standard_(&standard),
       samples_(view.samples),

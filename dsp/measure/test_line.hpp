@@ -61,7 +61,7 @@ class TestLine {
   TestLine(const LineView& view, const Standard& standard, double samples_per_line);
 
   const Standard& standard() const { return *standard_; }
-  double white_v() const { return standard_->levels.white_v; }
+
   double sample_us() const { return sample_us_; }
 
   /// The samples within an interval; none if the capture lacks any of them.
@@ -100,6 +100,8 @@ class TestLine {
 
   // What a caller who sees the lines around this one can know better.
   double volts_per_unit;
+  double
+      white_v;  ///< What elements are expected to reach, which is not the standard level if sync is crushed.
   double subcarrier_mhz;
   bool subcarrier_measured = false;  ///< Otherwise it is only as good as the line's length.
   NoiseDensity noise;

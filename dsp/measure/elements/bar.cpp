@@ -12,7 +12,7 @@ std::optional<Place> find(const TestLine& /*line*/, const Profile& profile) {
   const auto above = [&](double level) { return [&, level](double t) { return profile.luma(t) - level; }; };
   return Profile::find_stretch(above(0.45), [&](Interval rough) -> std::optional<Place> {
     const double height = profile.luma(rough.centre_us());
-    if (!within(rough.length_us(), 6, 30) || !within(height, 0.6, 1.6)) return {};
+    if (!within(rough.length_us(), 6, 30) || !within(height, 0.6, 2.6)) return {};
     if (!(std::max(profile.luma(rough.from_us - 1), profile.luma(rough.to_us + 1)) < 0.3 * height)) return {};
     const Interval top = rough.shrunk(1.5);
     for (int step = 0; step * Profile::kStepUs < top.length_us(); ++step) {
@@ -41,7 +41,7 @@ Readings read(const TestLine& line, const Place& place) {
   const auto gone_by = [&](double time_us) {
     return line.level(Interval::around(time_us, 0.4)).value < 0.4 * centre.value;
   };
-  if (!(centre.value > 0.5 * line.white_v() && gone_by(place.whole.from_us - 1) &&
+  if (!(centre.value > 0.5 * line.white_v && gone_by(place.whole.from_us - 1) &&
         gone_by(place.whole.to_us + 1) && peak_of(departures).value < 0.4 * centre.value)) {
     return {};
   }
@@ -65,5 +65,13 @@ void report(const Averages& means, Findings& findings) {
 }  // namespace
 
 const Element kBar{"bar", find, read, report};
+
+bool take_white_from_bar(TestLine& line, Profile& profile) {
+  const auto bar = find(line, profile);
+  if (!bar) return false;
+  line.white_v *= profile.luma(bar->whole.centre_us());
+  profile.set_white(line.white_v);
+  return true;
+}
 
 }  // namespace backporch::measure

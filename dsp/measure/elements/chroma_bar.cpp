@@ -73,7 +73,7 @@ Readings read(const TestLine& line, const Place& place) {
     sizes[step] = std::abs(tones[step].phasor);
   }
   const Kind kind = kind_of(sizes, line.standard());
-  if (kind == Kind::neither || !(sizes[2] > 0.05 * line.white_v())) return {};
+  if (kind == Kind::neither || !(sizes[2] > 0.05 * line.white_v)) return {};
 
   const auto nominal = nominal_steps(line.standard());
   Readings readings(kCount);

@@ -33,7 +33,7 @@ Readings read(const TestLine& line, const Place& place) {
   Readings readings(kCount);
   for (std::size_t bar = 0; bar < kBars; ++bar) {
     const Tone tone = line.tone(place.parts[bar].interval);
-    const double luma = (tone.level.value - levels.black_v) / range_v;
+    const double luma = (tone.level.value * levels.white_v / line.white_v - levels.black_v) / range_v;
     // The yellow bar's luma tells 100 % bars from 75 %.
     if (bar == 0) readings[kDrive] = {luma > 0.875 * kColours[0].luma() ? 1 : 0.75};
     const Phasor nominal = kColours[bar].chroma() * readings[kDrive].value * range_v;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string_view>
@@ -45,8 +46,16 @@ extern const Element kMultiburst;      ///< C1 and C2
 extern const Element kChromaBar;       ///< G1 and G2
 extern const Element kColourBars;
 
+/// If the line has a bar, takes that as white in both, so that the other elements are found even when sync
+/// is far from its proper size. It does not allocate.
+bool take_white_from_bar(TestLine& line, Profile& profile);
+
 /// The bar comes first, because others are reported against it.
 inline constexpr std::array kElements{&kBar,        &kPulse2T,   &kModulatedPulse, &kStaircase,
                                       &kMultiburst, &kChromaBar, &kColourBars};
+
+constexpr std::size_t index_of(const Element& element) {
+  return std::ranges::find(kElements, &element) - kElements.begin();
+}
 
 }  // namespace backporch::measure

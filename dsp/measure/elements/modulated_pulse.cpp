@@ -92,7 +92,7 @@ Lobe lobe_of(const Readings& curve, int sign) {
                                             [&](const Estimate& level) { return sign * level.value; });
   const double slope = (top[1].value - top[-1].value) / 2;
   const double curvature = 2 * top->value - top[1].value - top[-1].value;
-  double height = sign * top->value > 0 ? top->value : 0;
+  double height = sign * top->value < 0 ? 0 : top->value;
   // A parabola finds the top of a rounded lobe, but would invent one where the curve only levels off.
   if (sign * top[-1].value > kNegligible && sign * top[1].value > kNegligible &&
       sign * curvature > std::abs(slope)) {

@@ -80,8 +80,8 @@ std::optional<Progress> improve(ModulatedPulse& pulse, const TestLine& line, Tes
 
 bool plausible(const ModulatedPulse& pulse, double residual_v, const TestLine& line) {
   const double chroma_v = std::abs(pulse.chroma_v);
-  return within(pulse.luma_v / line.white_v(), 0.2, 0.9) && within(chroma_v / pulse.luma_v, 0.1, 10) &&
-         within(pulse.duration_us, 0.8, 2.6) && std::abs(pulse.base_v) < 0.25 * line.white_v() &&
+  return within(pulse.luma_v / line.white_v, 0.2, 0.9) && within(chroma_v / pulse.luma_v, 0.1, 10) &&
+         within(pulse.duration_us, 0.8, 2.6) && std::abs(pulse.base_v) < 0.25 * line.white_v &&
          std::abs(pulse.chroma_us - pulse.luma_us) < 1 && chroma_v > 1.5 * residual_v &&
          residual_v < 0.25 * std::max(pulse.luma_v, chroma_v);
 }

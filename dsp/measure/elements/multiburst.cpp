@@ -26,8 +26,8 @@ std::optional<Place::Part> find_packet(const TestLine& line, double frequency_mh
   const auto purity = [&](double time_us) {
     if (!within(time_us, search.from_us, search.to_us + 8)) return -1.0;
     const Tone tone = line.tone(Interval::around(time_us, half_us), frequency_mhz);
-    const bool fits = std::abs(tone.level.value / line.white_v() - pedestal) < 0.15 &&
-                      std::abs(tone.phasor) > 0.01 * line.white_v();
+    const bool fits = std::abs(tone.level.value / line.white_v - pedestal) < 0.15 &&
+                      std::abs(tone.phasor) > 0.01 * line.white_v;
     return fits ? tone.purity - 0.85 : -1.0;
   };
   return Profile::find_stretch(purity, [&](Interval pure) -> std::optional<Place::Part> {
@@ -82,13 +82,14 @@ std::optional<Place> find(const TestLine& line, const Profile& profile) {
   return place;
 }
 
-/// What a packet's amplitude should be: half of C1's swing, or a quarter of the 525-line flag. Failing both,
-/// the first packet stands for them.
-Estimate reference_v(const TestLine& line, const Place& place, Estimate first_packet_v) {
-  if (place.parts[kHigh].empty()) return first_packet_v;
+/// What a packet's amplitude should be: half of C1's swing, or half of the 525-line flag's step. Failing
+/// both, the first packet stands for them.
+Estimate reference_v(const TestLine& line, const Place& place) {
+  const Tone first = line.tone(place.parts[0].interval, place.parts[0].frequency_mhz);
+  if (place.parts[kHigh].empty()) return first.amplitude();
   const Estimate high = line.level(place.parts[kHigh].interval);
   if (!place.parts[kLow].empty()) return (high - line.level(place.parts[kLow].interval)) / 2;
-  return line.standard().raster.lines == 525 ? high / 4 : first_packet_v;
+  return line.standard().raster.lines == 525 ? (high - first.level) / 2 : first.amplitude();
 }
 
 Readings read(const TestLine& line, const Place& place) {
@@ -98,8 +99,8 @@ Readings read(const TestLine& line, const Place& place) {
     const Tone tone = line.tone(place.parts[i].interval, place.parts[i].frequency_mhz);
     if (tone.purity > 0.5) readings[i] = tone.amplitude();
   }
-  const Estimate reference = reference_v(line, place, readings[0]);
-  if (!readings[0].present() || !(reference.value > 0.05 * line.white_v())) return {};
+  const Estimate reference = reference_v(line, place);
+  if (!readings[0].present() || !(reference.value > 0.05 * line.white_v)) return {};
   for (Estimate& reading : readings) reading = reading / reference;
   return readings;
 }

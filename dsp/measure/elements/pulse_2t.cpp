@@ -33,7 +33,7 @@ struct IdealPulse {
 };
 
 std::optional<IdealPulse> fit_ideal(const TestLine& line, double near_us) {
-  IdealPulse pulse{near_us, duration_us(line.standard()), line.white_v()};
+  IdealPulse pulse{near_us, duration_us(line.standard()), line.white_v};
   for (int pass = 0; pass < 8; ++pass) {
     LeastSquares<2> fit;
     const TestLine::Range samples = line.range(Interval::around(pulse.centre_us, pulse.duration_us));
@@ -42,7 +42,7 @@ std::optional<IdealPulse> fit_ideal(const TestLine& line, double near_us) {
       fit.add({0.5 + turn.real(), turn.imag() * kPi / pulse.duration_us}, line.volts(i));
     }
     const auto solution = fit.solve();
-    if (!solution || !((*solution)[0] > 0.2 * line.white_v())) return {};
+    if (!solution || !((*solution)[0] > 0.2 * line.white_v)) return {};
     pulse.height_v = (*solution)[0];
     const double step_us = (*solution)[1] / pulse.height_v;
     pulse.centre_us += std::clamp(step_us, -pulse.duration_us / 4, pulse.duration_us / 4);
@@ -73,7 +73,7 @@ double unfiltered_share(Interpolator& waveform, const IdealPulse& ideal, double 
 /// How far from the pulse the line stays clear of the next element, in one direction.
 double clearance_us(const Profile& profile, double centre_us, int direction) {
   constexpr double kFootUs = 1.3;  // A 20T pulse starts this long before it is a quarter of white.
-  double distance_us = 1 + kFootUs;
+  double distance_us = 1.01 + kFootUs;
   while (distance_us < 5 && profile.luma(centre_us + direction * (distance_us + Profile::kStepUs)) < 0.25) {
     distance_us += Profile::kStepUs;
   }
@@ -104,7 +104,7 @@ Readings read(const TestLine& line, const Place& place) {
   auto ideal = fit_ideal(line, place.whole.centre_us());
   if (!ideal) return {};
   for (const double away_us : {-1.0, 1.0}) {
-    if (!(line.level(Interval::around(ideal->centre_us + away_us, 0.4)).value < 0.3 * line.white_v()))
+    if (!(line.level(Interval::around(ideal->centre_us + away_us, 0.4)).value < 0.3 * line.white_v))
       return {};
   }
   Interpolator rest(line, place.parts[0].interval);
@@ -116,12 +116,13 @@ Readings read(const TestLine& line, const Place& place) {
   rest.prepare();
 
   const Interval clear = place.parts[0].interval;
-  const double density_v = std::max(line.noise.luma_v, line.noise.chroma_v);
+  const double density_v = std::hypot(line.noise.luma_v, line.noise.chroma_v) / std::numbers::sqrt2;
   const double uncertainty = kCoverageFactor * density_v / std::sqrt(line.sample_us());
   Readings readings(kPoints);
   for (int point = 0; point < kPoints; ++point) {
     const double time_us = ideal->centre_us + offset_us(point, line.standard());
-    if (!within(time_us, clear.from_us, clear.to_us)) continue;
+    // Judged from where the pulse was found, so that jitter does not take points in and out.
+    if (!within(time_us - ideal->centre_us + place.whole.centre_us(), clear.from_us, clear.to_us)) continue;
     readings[point] = {rest.at(time_us) + ideal->height_v * ideal->shape(time_us), uncertainty};
   }
   return readings;
@@ -208,7 +209,7 @@ std::optional<Response> response_at(const Readings& waveform, double frequency_m
 void report_response(const Readings& waveform, Findings& findings) {
   constexpr double kReferenceMhz = 0.2;
   const Standard& standard = findings.standard();
-  const double highest_mhz = 0.9 / duration_us(standard);  // Beyond it the pulse has almost nothing.
+  const double highest_mhz = 0.81 / duration_us(standard);  // Beyond it the pulse has almost nothing.
   const auto reference = response_at(waveform, kReferenceMhz, standard);
   const auto relative = [&](double frequency_mhz) -> Response {
     const auto response = response_at(waveform, frequency_mhz, standard);

@@ -88,13 +88,13 @@ Readings read(const TestLine& line, const Place& place) {
   std::array<Tone, kTreads> tones;
   for (std::size_t tread = 0; tread < kTreads; ++tread) tones[tread] = line.tone(place.parts[tread].interval);
   const auto has_chroma = [&](const Tone& tone) {
-    return std::abs(tone.phasor) > std::max(0.025 * line.white_v(), 2 * tone.phasor_uncertainty);
+    return std::abs(tone.phasor) > std::max(0.025 * line.white_v, 2 * tone.phasor_uncertainty);
   };
   const bool modulated = std::ranges::all_of(std::span(tones).first(kRisers), has_chroma);
 
   Readings readings(kCount);
   const double height_v = tones.back().level.value - tones.front().level.value;
-  if (!(height_v > 0.5 * line.white_v())) return {};
+  if (!(height_v > 0.5 * line.white_v)) return {};
   for (std::size_t riser = 0; riser < kRisers; ++riser) {
     const Estimate share = (tones[riser + 1].level - tones[riser].level) / height_v;
     if (!within(share.value, 0.03, 0.45)) return {};

@@ -143,6 +143,19 @@ TEST(Meter, TakesAnyScaleAndOffset) {
   EXPECT_TRUE(is_unavailable(report, "sync_amplitude_mv"));
 }
 
+TEST(Meter, ReadsTestLinesWhoseSyncIsCrushedOrStretched) {
+  for (const double share : {0.5, 1.4}) {
+    Standard standard = find_standard("pal-b");
+    standard.levels.sync_v *= share;
+    const AnalyticSignal signal{.standard = &standard, .chroma_delay_ns = 50};
+    const Report report = measure_video(signal.fields(2), AnalyticSignal{}.meter_settings());
+    EXPECT_EQ(report.elements.size(), 9) << share;
+    EXPECT_NEAR(value_of(report, "sync_amplitude_error_percent"), 100 * (share - 1), 0.1);
+    EXPECT_NEAR(value_of(report, "bar_amplitude_mv"), 700, 0.5);
+    EXPECT_NEAR(value_of(report, "chroma_luma_delay_ns"), 50, 1);
+  }
+}
+
 TEST(Meter, ReadsColourBarsAndFullFieldTestLines) {
   for (const char* system : {"pal-b", "ntsc-m"}) {
     AnalyticSignal signal{
