@@ -37,12 +37,12 @@ void Alarms::clear(const std::string& brief) {
 void Alarms::watch_counts(const TxStatus& tx, const RxStatus& rx) {
   constexpr std::string_view kRemedy = "Lighten the load, allow real-time priority, or lower the rate.";
   if (underruns_.exchange(tx.underruns) < tx.underruns) {
-    raise({"TX underrun", fmt::format("Samples reached the radio too late ({} underruns so far). {}",
-                                      tx.underruns, kRemedy)},
+    raise({"TX underrun",
+           fmt::format("Samples reached the radio too late (underruns: {}). {}", tx.underruns, kRemedy)},
           kPassingS);
   }
   if (overruns_.exchange(rx.overruns) < rx.overruns) {
-    raise({"RX overrun", fmt::format("Samples were taken from the radio too late ({} overruns so far). {}",
+    raise({"RX overrun", fmt::format("Samples were taken from the radio too late (overruns: {}). {}",
                                      rx.overruns, kRemedy)},
           kPassingS);
   }

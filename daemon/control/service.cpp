@@ -105,6 +105,12 @@ class Service {
   std::string summary_;
 };
 
+/// A port that is taken should stop the service before it keys a radio.
+void try_listening(const Address& address) {
+  const HttpServer trial(address,
+                         [](const HttpRequest&) { return http_error(503, "The service is starting."); });
+}
+
 ChannelChoice channel_of(const std::string& channel, const SignalOptions& signal) {
   return parse_channel_choice(signal.frequency_hz && channel.empty() ? fmt::format("{}", *signal.frequency_hz)
                                                                      : channel);
@@ -115,6 +121,7 @@ ChannelChoice channel_of(const std::string& channel, const SignalOptions& signal
 void run_service(Configuration configuration, const std::optional<std::filesystem::path>& state) {
   catch_interrupts();
   catch_reloads();
+  try_listening(configuration.settings().web.listen);
   claim_real_time();
   Service service(std::move(configuration), state);
   notify_systemd("READY=1");
@@ -134,6 +141,7 @@ void run_web_demo(const TxSettings& tx, const RxSettings& rx, const Address& lis
                  .channel = channel_of(tx.channel, tx.signal),
                  .modulation = tx.modulation};
   settings.tx.insets[0].source = "inset";
+  place_inset(settings.tx.insets[0].layout, "bottom-right");
   if (!tx.insets.empty()) {
     settings.sources["inset"] = tx.insets[0].source;
     settings.tx.insets[0].layout = tx.insets[0].layout;

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Check format, and lint all code (or only the named C++ files)
 source tools/common.sh
+source tools/node.sh
 
 need clang-format clang-tidy git shellcheck
 build release
@@ -13,6 +14,10 @@ printf '%s\n' "${sources[@]}" | grep '\.cpp$' | xargs -r -n 1 -P "$(nproc)" bash
 (($# == 0)) || exit 0
 
 files '*.sh' run .ci/run | xargs shellcheck -x
+need_node
+files '*.js' | xargs npx --no-install prettier --log-level warn --check
+files '*.js' | xargs npx --no-install eslint --max-warnings 0
+npx --no-install tsc --project tsconfig.json
 if git grep -nE '#include "(io|config|daemon)/' -- dsp || git grep -nE '#include "daemon/' -- io config; then
   echo "Includes must point one way: daemon to config and io, and those to dsp." >&2
   exit 1

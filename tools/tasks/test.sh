@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
 # Run the tests (arguments go to ctest, such as -R dsp/rf)
 source tools/common.sh
+source tools/node.sh
 
 need_list test
+need_service_tools
 build release
 ctest --test-dir build -j "$(nproc)" --output-on-failure "$@"

@@ -21,6 +21,7 @@ let pressedMs = -Infinity;
 /** @param {import("./api.js").PanelView} view */
 function draw(view) {
   setText(byId("lcd"), view.rows.join("\n"));
+  byId("lcd").style.setProperty("--columns", String(view.rows[0].length));
   for (const [id, lit] of Object.entries({ "on-air": view.on_air, lock: view.lock, alarm: view.alarm })) {
     const lamp = byId(`lamp-${id}`);
     lamp.classList.toggle("lit", lit);

@@ -65,9 +65,12 @@ export function drawPulse(canvas, pulses) {
     );
 
   draw(pulse, { ink: INK.phosphor, width: 1, alpha: 0.75 });
-  for (const envelope of ["pulse_top", "pulse_base"]) {
-    draw(pulses.corrected[envelope], { ink: INK.blue, width: 1.5 });
-    draw(pulses.received[envelope], { ink: INK.amber, width: 2 });
+  for (const [curves, ink] of /** @type {const} */ ([
+    [pulses.received, INK.amber],
+    [pulses.corrected, INK.blue],
+  ])) {
+    draw(curves.pulse_top, { ink, width: 2 });
+    draw(curves.pulse_base, { ink, width: 2 });
   }
 }
 

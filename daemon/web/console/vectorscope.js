@@ -6,7 +6,7 @@ import { begin, drawBlank, INK } from "./plot.js";
  *             lines_mv: number[][] }} Vectors
  */
 
-const RIM_MV = 400;
+const RIM_MV = 440;
 const TARGET_MV = 20;
 
 /**
@@ -17,18 +17,20 @@ function drawDial(pen, radius) {
   pen.arc(0, 0, radius, 0, 2 * Math.PI);
   for (let degrees = 0; degrees < 360; degrees += 5) {
     const [x, y] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
-    const inner = degrees % 90 === 0 ? 0 : radius - (degrees % 10 === 0 ? 7 : 3.5);
+    const inner = degrees % 180 === 0 ? 0 : radius - (degrees % 10 === 0 ? 7 : 3.5);
     pen.moveTo(inner * x, inner * y);
     pen.lineTo(radius * x, radius * y);
   }
+  pen.moveTo(0, radius);
+  pen.lineTo(0, 24 - radius);
   pen.stroke();
   pen.stroke();
   pen.fillText("U", radius + 9, 0);
-  pen.fillText("V", 7, 14 - radius);
+  pen.fillText("V", 0, 15 - radius);
 }
 
 /**
- * PAL reverses V on every other line, so each colour has a second target, lettered in lower case.
+ * PAL reverses V on every other line, so each colour has a second target, with no letter.
  * @param {CanvasRenderingContext2D} pen
  * @param {Vectors} vectors
  * @param {number} scale
@@ -42,11 +44,8 @@ function drawTargets(pen, { alternating, burst_mv, targets_mv }, scale) {
     for (const [name, [u, v]] of Object.entries(targets_mv)) {
       const [x, y] = [u * scale, -sign * v * scale];
       pen.strokeRect(x - half, y - half, 2 * half, 2 * half);
-      const beside =
-        Math.abs(u) > Math.abs(v)
-          ? [0, Math.sign(y) * (half + 8)]
-          : [(name.length > 1 ? Math.sign(x) : -Math.sign(x)) * (half + 10), 0];
-      pen.fillText(sign > 0 ? name : name.toLowerCase(), x + beside[0], y + beside[1]);
+      const outward = 1 + (half + 9) / Math.hypot(x, y);
+      if (sign > 0) pen.fillText(name, x * outward, y * outward);
     }
     pen.beginPath();
     pen.arc(
@@ -74,11 +73,7 @@ export function drawVectors(canvas, vectors) {
   drawTargets(pen, vectors, scale);
 
   // As on a tube, the trace is faint where it moves and bright where it rests.
-  Object.assign(pen, {
-    strokeStyle: INK.phosphor,
-    fillStyle: INK.phosphor,
-    globalCompositeOperation: "lighter",
-  });
+  Object.assign(pen, { strokeStyle: INK.phosphor, fillStyle: INK.phosphor });
   for (const line of vectors.lines_mv) {
     pen.beginPath();
     pen.globalAlpha = 0.1;
