@@ -194,7 +194,7 @@ Limits parse_limits(std::string_view toml, const std::string& origin) {
   for (const DocumentEntry& entry : parse_document(std::string(toml), origin)) {
     try {
       if (entry.key == "name") {
-        own.name = single_value(entry);
+        if (!single_value(entry).empty()) own.name = single_value(entry);
       } else if (entry.key == "preset") {
         base = preset(find_name("preset", single_value(entry), kPresetNames));
       } else if (entry.key == "version") {

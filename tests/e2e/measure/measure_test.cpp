@@ -75,6 +75,8 @@ TEST_F(Measure, ReadsTheTestDiscWithNoOptions) {
   EXPECT_EQ(report["elements"][0]["line"], 19);
   EXPECT_TRUE(report["measurements"].contains("k2t_percent"));
   EXPECT_TRUE(report["measurements"].contains("differential_gain_percent"));
+  // Its multiburst has 1.3 MHz in place of 1.
+  EXPECT_TRUE(report["measurements"].contains("multiburst_4800khz_db"));
   EXPECT_TRUE(report["unavailable"].contains("multiburst_1000khz_db"));
 }
 
