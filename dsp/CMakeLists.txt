@@ -7,6 +7,10 @@ target_compile_features(dsp PUBLIC cxx_std_20)
 target_link_libraries(dsp PUBLIC fmt::fmt PRIVATE hwy::hwy liquid fftw3f $<BUILD_INTERFACE:Eigen3::Eigen>)
 target_compile_options(dsp PRIVATE -ffp-contract=fast)
 
+if(BACKPORCH_SANITIZE)
+  target_compile_options(dsp PRIVATE -O1)
+endif()
+
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   # Highway's run-time NEON test demands AES, which a Raspberry Pi 4 lacks.
   target_compile_definitions(dsp PRIVATE HWY_COMPILE_ONLY_STATIC)

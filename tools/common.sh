@@ -2,6 +2,10 @@
 # What the tasks share: installing packages and building. Tasks run from the project's root.
 set -euo pipefail
 
+# Huge pages take a fifth off the compiler's time, and relative paths let checkouts share one cache.
+export GLIBC_TUNABLES=${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1}
+export CCACHE_BASEDIR=$PWD
+
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }

@@ -6,3 +6,5 @@ target_link_libraries(kernel_bench PRIVATE daemon test_support benchmark::benchm
 
 add_executable(link_bench EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/link.cpp)
 target_link_libraries(link_bench PRIVATE daemon)
+
+add_library(instruction_counter MODULE EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/instruction_counter.cpp)
