@@ -114,7 +114,8 @@ ByteWriter::ByteWriter(const std::filesystem::path& path)
   const mode_t mode = status_of(file_).st_mode;
   regular_ = S_ISREG(mode);
   if (S_ISFIFO(mode) || S_ISSOCK(mode)) {
-    std::signal(SIGPIPE, SIG_IGN);
+    // Programs that we start would inherit SIG_IGN, but not a handler.
+    std::signal(SIGPIPE, [](int) {});
     widen_pipe(file_);
     if ((fcntl(file_.get(), F_GETFL) & O_NONBLOCK) == 0) most_ = PIPE_BUF;
   }

@@ -42,8 +42,9 @@ void expect_unbroken(const std::filesystem::path& path, int lines) {
 void record(const test::Workspace& here, const std::string& system) {
   const Standard& standard = find_standard(system);
   const auto samples = static_cast<std::size_t>(2.1 * 13.5e6 / standard.raster.frame_rate_hz().value());
-  here.run("hacktv -m " + system + " -s 13500000 -G 1 -t int16 -o file:/dev/stdout test | head -c " +
-           std::to_string(2 * samples) + " > a.s16");
+  here.run("env --default-signal=PIPE hacktv -m " + system +
+           " -s 13500000 -G 1 -t int16 -o file:/dev/stdout test | head -c " + std::to_string(2 * samples) +
+           " > a.s16");
   const auto sink = open_signal_sink({.operand = here / "a.tbc", .rate_hz = 13.5e6}, &standard, {});
   test::write_signal(*sink,
                      test::read_signal(*open_signal_source({.operand = here / "a.s16", .rate_hz = 13.5e6})));
