@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <deque>
 #include <map>
+#include <utility>
 
 #include "dsp/error.hpp"
 #include "dsp/measure/line_layout.hpp"
@@ -132,7 +133,8 @@ class Meter::State {
     if (picture && (!settings.lines.empty() || is_blanking_line(raster(), number))) return;
     const auto [entry, is_new] = layouts_.try_emplace(number.value());
     LineLayout& layout = entry->second;
-    if (is_new || layout.changed() || (fields_ / 2 + number.value()) % kSurveyFrames == 0) {
+    const bool its_turn = fields_ <= survey_all_until_ || (fields_ / 2 + number.value()) % kSurveyFrames == 0;
+    if (is_new || layout.changed() || its_turn) {
       line.white_v = white_v_;
       layout.survey(line, picture ? wanted_in_picture() : ElementSet().set(), picture);
       pool_surveys();
@@ -144,7 +146,7 @@ class Meter::State {
 
   /// White is shown by a line with a bar, and noise best by the line with the least else on it.
   void pool_surveys() {
-    white_v_ = settings.standard->levels.white_v;
+    const double before_v = std::exchange(white_v_, settings.standard->levels.white_v);
     std::optional<NoiseDensity> least;
     for (const auto& [number, layout] : layouts_) {
       if (layout.elements().none()) continue;
@@ -153,6 +155,8 @@ class Meter::State {
       if (!least || noise.luma_v + noise.chroma_v < least->luma_v + least->chroma_v) least = noise;
     }
     noise_density_ = least.value_or(NoiseDensity{});
+    // Lines that were searched with the wrong white may have been misjudged.
+    if (std::abs(white_v_ / before_v - 1) > 0.15) survey_all_until_ = fields_ + 2;
   }
 
   void add_run(std::span<const LineView> views, const FieldCapture& field) {
@@ -198,6 +202,7 @@ class Meter::State {
   double white_v_ = settings.standard->levels.white_v;
   bool named_line_is_empty_ = false;
   std::uint64_t fields_ = 0;
+  std::uint64_t survey_all_until_ = 0;
 };
 
 Meter::Meter(const MeterSettings& settings) {

@@ -38,8 +38,8 @@ Readings read(const TestLine& line, const Place& place) {
   const auto [centre, departures] =
       fit.shape(kCoverageFactor * line.noise.luma_v / std::sqrt(top.length_us()));
 
-  const auto gone_by = [&](double time_us) {
-    return line.level(Interval::around(time_us, 0.4)).value < 0.4 * centre.value;
+  const auto gone_by = [&line, low_v = 0.4 * centre.value](double time_us) {
+    return line.level(Interval::around(time_us, 0.4)).value < low_v;
   };
   if (!(centre.value > 0.5 * line.white_v && gone_by(place.whole.from_us - 1) &&
         gone_by(place.whole.to_us + 1) && peak_of(departures).value < 0.4 * centre.value)) {

@@ -4,24 +4,14 @@
 
 #include "dsp/measure/elements/element.hpp"
 
-// The parts are the six packets, then the top and the bottom of the reference.
+// The parts are the six packets, then the top and the bottom of the reference. The readings are the packets'
+// sizes, each against the reference.
 namespace backporch::measure {
 namespace {
 
 constexpr std::size_t kPackets = 6;
 constexpr std::size_t kHigh = kPackets;
 constexpr std::size_t kLow = kPackets + 1;
-
-/// Sizes are against the reference. A packet that is not at the standard's frequency is kept apart, to plot.
-enum Reading : std::size_t {
-  kSizes = 0,
-  kOtherSizes = kPackets,
-  kOtherFrequencies = 2 * kPackets,
-  kCount = 3 * kPackets
-};
-
-/// What LaserDiscs and some generators have instead.
-constexpr std::array kOtherFrequenciesMhz{1.3, 1.5, 2.3, 2.5, 4.2};
 
 /// ITU-T J.63 annexes I and II.
 std::array<double, kPackets> frequencies_mhz(const Standard& standard) {
@@ -55,20 +45,6 @@ std::optional<Place::Part> find_packet(const TestLine& line, double frequency_mh
   });
 }
 
-/// At the standard's frequency for this place, or at another between those of its neighbours.
-std::optional<Place::Part> find_nth_packet(const TestLine& line, std::size_t index, double pedestal,
-                                           Interval search) {
-  const auto standard_mhz = frequencies_mhz(line.standard());
-  auto packet = find_packet(line, standard_mhz[index], pedestal, search);
-  if (index == 0 || index + 1 == kPackets) return packet;
-  for (const double mhz : kOtherFrequenciesMhz) {
-    if (packet) break;
-    if (mhz > standard_mhz[index - 1] && mhz < standard_mhz[index + 1])
-      packet = find_packet(line, mhz, pedestal, search);
-  }
-  return packet;
-}
-
 /// A step that lies this way from the pedestal and ends before `end_us`.
 Place::Part find_step(const Profile& profile, double pedestal, int sign, double end_us) {
   const auto margin = [&](double time_us) { return sign * (profile.luma(time_us) - pedestal) - 0.15; };
@@ -87,8 +63,9 @@ std::optional<Place> find(const TestLine& line, const Profile& profile) {
   Interval search{11, 40};
   int found = 0;
   for (std::size_t i = 0; i < kPackets; ++i) {
-    if (frequencies_mhz(line.standard())[i] * line.sample_us() > 0.47) break;
-    if (const auto packet = find_nth_packet(line, i, pedestal, search)) {
+    const double frequency_mhz = frequencies_mhz(line.standard())[i];
+    if (frequency_mhz * line.sample_us() > 0.47) break;
+    if (const auto packet = find_packet(line, frequency_mhz, pedestal, search)) {
       place.parts[i] = *packet;
       place.whole = {place.parts[0].interval.from_us, packet->interval.to_us};
       search = {packet->interval.to_us, packet->interval.to_us + kPitchUs};
@@ -116,27 +93,25 @@ Estimate reference_v(const TestLine& line, const Place& place) {
 }
 
 Readings read(const TestLine& line, const Place& place) {
-  const Estimate reference = reference_v(line, place);
-  Readings readings(kCount);
+  Readings readings(kPackets);
   for (std::size_t i = 0; i < kPackets; ++i) {
-    const Place::Part& packet = place.parts[i];
-    const Tone tone = line.tone(packet.interval, packet.frequency_mhz);
-    if (tone.purity < 0.5) continue;
-    const bool standard = std::abs(packet.frequency_mhz - frequencies_mhz(line.standard())[i]) < 0.12;
-    readings[(standard ? kSizes : kOtherSizes) + i] = tone.amplitude() / reference;
-    if (!standard) readings[kOtherFrequencies + i] = {packet.frequency_mhz};
+    if (place.parts[i].empty()) continue;
+    const Tone tone = line.tone(place.parts[i].interval, place.parts[i].frequency_mhz);
+    if (tone.purity > 0.5) readings[i] = tone.amplitude();
   }
-  return readings[kSizes].present() && reference.value > 0.05 * line.white_v ? readings : Readings{};
+  const Estimate reference = reference_v(line, place);
+  if (!readings[0].present() || !(reference.value > 0.05 * line.white_v)) return {};
+  for (Estimate& reading : readings) reading = reading / reference;
+  return readings;
 }
 
 void report(const Averages& means, Findings& findings) {
-  findings.if_also_absent(means, "The multiburst has no packet at this frequency, or it is filtered out");
+  findings.if_also_absent(means, "This packet is missing, filtered out or too high for the sample rate");
   findings.begin_trace("multiburst");
   for (std::size_t i = 0; i < kPackets; ++i) {
     const double frequency_mhz = frequencies_mhz(findings.standard())[i];
-    findings.add(fmt::format("multiburst_{:.0f}khz_db", 1e3 * frequency_mhz), to_db(means[kSizes + i]));
-    findings.plot(frequency_mhz, to_db(means[kSizes + i].value));
-    findings.plot(means[kOtherFrequencies + i].value, to_db(means[kOtherSizes + i].value));
+    findings.add(fmt::format("multiburst_{:.0f}khz_db", 1e3 * frequency_mhz), to_db(means[i]));
+    findings.plot(frequency_mhz, to_db(means[i].value));
   }
 }
 
