@@ -21,12 +21,18 @@ const Sdl& sdl() { return Sdl::library(); }
 
 bool driver_is(std::string_view name) { return name == sdl().GetCurrentVideoDriver(); }
 
-DeviceError no_display() {
+/// The environment variable that names the user's desktop, or null.
+const char* desktop_variable() {
   for (const char* variable : {"DISPLAY", "WAYLAND_DISPLAY"}) {
-    if (const char* name = std::getenv(variable); name != nullptr && *name != '\0') {
-      return {fmt::format("Cannot open a window on the display '{}'", name),
-              fmt::format("Run this from the desktop, or unset {} to use the bare console", variable)};
-    }
+    if (const char* name = std::getenv(variable); name != nullptr && *name != '\0') return variable;
+  }
+  return nullptr;
+}
+
+DeviceError no_display() {
+  if (const char* variable = desktop_variable()) {
+    return {fmt::format("Cannot open a window on the display '{}'", std::getenv(variable)),
+            fmt::format("Run this from the desktop, or unset {} to use the bare console", variable)};
   }
   const std::vector<std::string> cards = numbered_nodes("/dev/dri/card");
   if (cards.empty())
@@ -51,6 +57,8 @@ DisplayWindow::Video::Video() {
   // A third buffer would add a refresh to the delay.
   sdl().SetHint(SDL_HINT_VIDEO_DOUBLE_BUFFER, "1");
   sdl().SetHint(SDL_HINT_VIDEO_X11_NET_WM_BYPASS_COMPOSITOR, "0");
+  // Trying Wayland first would print a complaint on the console.
+  sdl().SetHint("SDL_VIDEODRIVER", desktop_variable() == nullptr ? "KMSDRM" : "");
   if (sdl().InitSubSystem(SDL_INIT_VIDEO) != 0) throw no_display();
   // SDL's last resort is a driver that shows nothing.
   if ((driver_is("offscreen") || driver_is("dummy")) && std::getenv("SDL_VIDEODRIVER") == nullptr) {

@@ -79,10 +79,18 @@ class Camera : public PictureSource {
     std::vector<Mode> modes;
     modes.reserve(fourccs_.size());
     for (const std::uint32_t fourcc : fourccs_) modes.push_back({fourcc, timing.width, timing.height});
-    return node_->set_format({.fourcc = choose_mode(modes, {}, raster_).fourcc,
-                              .width = request_.width > 0 ? request_.width : timing.width,
-                              .height = request_.height > 0 ? request_.height : timing.height,
-                              .field = timing.interlaced ? V4L2_FIELD_INTERLACED : V4L2_FIELD_NONE});
+    Format wanted{.fourcc = choose_mode(modes, {}, raster_).fourcc,
+                  .width = request_.width > 0 ? request_.width : timing.width,
+                  .height = request_.height > 0 ? request_.height : timing.height,
+                  .field = timing.interlaced ? V4L2_FIELD_INTERLACED : V4L2_FIELD_NONE};
+    Format format = node_->set_format(wanted);
+    if (V4L2_FIELD_HAS_T_OR_B(format.field)) {
+      // It gives a field at a time, and would stretch each to the height of a frame if it could.
+      wanted.field = format.field;
+      wanted.height /= 2;
+      format = node_->set_format(wanted);
+    }
+    return format;
   }
 
   Format set_camera_format(Timing& timing) const {
