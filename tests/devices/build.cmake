@@ -1,0 +1,12 @@
+# These need a guest kernel or an X server, so `./run test-devices` runs them, not ctest.
+pkg_check_modules(drm REQUIRED IMPORTED_TARGET libdrm)
+
+add_library(test_devices_support OBJECT EXCLUDE_FROM_ALL devices/bars.cpp devices/process.cpp)
+target_link_libraries(test_devices_support PUBLIC test_support daemon GTest::gtest_main)
+foreach(place desktop guest)
+  file(GLOB sources CONFIGURE_DEPENDS devices/${place}/*.cpp)
+  add_executable(test_devices_${place} EXCLUDE_FROM_ALL ${sources})
+  target_link_libraries(test_devices_${place} PRIVATE test_devices_support)
+endforeach()
+target_link_libraries(test_devices_desktop PRIVATE PkgConfig::xcb)
+target_link_libraries(test_devices_guest PRIVATE PkgConfig::drm)
