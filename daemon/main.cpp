@@ -11,6 +11,7 @@ int main(int argc, char** argv) {
     add_distort_command(root);
     add_equalise_command(root);
     add_compare_command(root);
+    add_tdm_command(root);
     add_scan_command(root);
     add_serve_command(root);
     add_ctl_command(root);

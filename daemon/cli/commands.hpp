@@ -13,6 +13,7 @@ void add_rx_command(Command& root);
 void add_distort_command(Command& root);
 void add_equalise_command(Command& root);
 void add_compare_command(Command& root);
+void add_tdm_command(Command& root);
 void add_scan_command(Command& root);
 void add_serve_command(Command& root);
 void add_ctl_command(Command& root);

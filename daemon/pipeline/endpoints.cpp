@@ -7,6 +7,7 @@
 
 #include "config/units.hpp"
 #include "daemon/pipeline/received_programme.hpp"
+#include "daemon/tdm/programme.hpp"
 #include "dsp/error.hpp"
 #include "dsp/names.hpp"
 #include "io/alsa/alsa.hpp"
@@ -61,6 +62,10 @@ Programme open_programme(const std::string& operand, const SourceSettings& sourc
   if (const auto signal = after_scheme(operand, "signal:")) {
     SignalOptions options = source.signal;
     options.operand = *signal;
+    if (const auto line = tdm::line_of_source(*signal)) {
+      options.operand = *line;
+      return tdm::receive_programme(options, want_sound);
+    }
     return receive_programme(options, want_sound);
   }
   Programme programme = open_media(operand, true, want_sound);

@@ -60,6 +60,14 @@ std::string encode_png(const RgbImage& image, Ratio pixel_aspect) {
   return encode(AV_CODEC_ID_PNG, *frame, pixel_aspect);
 }
 
+std::string encode_grey_png(std::span<const std::uint8_t> pixels, int width) {
+  const auto frame = ffmpeg::make_frame(width, static_cast<int>(pixels.size()) / width, AV_PIX_FMT_GRAY8);
+  for (int row = 0; row < frame->height; ++row) {
+    std::copy_n(&pixels[row * width], width, frame->data[0] + row * frame->linesize[0]);
+  }
+  return encode(AV_CODEC_ID_PNG, *frame, {1, 1});
+}
+
 std::string encode_jpeg(const Picture& picture) {
   // JPEG uses the whole 8-bit range.
   const auto expansion = [](int zero, int new_zero, double steps) {

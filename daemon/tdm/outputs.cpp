@@ -1,0 +1,130 @@
+#include "daemon/tdm/outputs.hpp"
+
+#include "daemon/pipeline/endpoints.hpp"
+#include "dsp/error.hpp"
+#include "dsp/names.hpp"
+#include "dsp/tdm/classic_picture.hpp"
+#include "io/log.hpp"
+#include "io/media/stills.hpp"
+#include "io/output_file.hpp"
+
+namespace backporch::tdm {
+namespace {
+
+/// A screen stays at television's size, and whatever comes is scaled to it.
+constexpr OutputFormat kScreenFormat{kPictureWidth, kRaster625.picture_height, {25, 1}, true};
+
+/// The last classic picture, with its levels spread exactly over 0 to 255.
+class GreyStill : public ProgrammeSink {
+ public:
+  explicit GreyStill(std::filesystem::path path) : path_(std::move(path)) {}
+
+  void write_picture(const Picture& picture, double /*time_s*/) override { pixels_ = levels_of(picture); }
+
+  void finish() override {
+    for (std::uint8_t& pixel : pixels_) pixel = (pixel * 255 + kWhiteLevel / 2) / kWhiteLevel;
+    write_file(path_, encode_grey_png(pixels_, kClassicSide));
+  }
+
+ private:
+  std::filesystem::path path_;
+  Levels pixels_{};
+};
+
+Outlet::Open opener_of(const std::string& operand) {
+  return [operand](const OutputFormat& format) -> std::shared_ptr<ProgrammeSink> {
+    if (format.height == kClassicSide && lower_case(operand).ends_with(".png")) {
+      return std::make_shared<GreyStill>(operand);
+    }
+    return open_output(operand, format);
+  };
+}
+
+/// A display's sound goes to the default card, if there is one.
+std::shared_ptr<ProgrammeSink> open_loudspeaker(const OutputFormat& format) {
+  try {
+    return open_output("alsa:default", format);
+  } catch (const Error& error) {
+    log::warning("The display will be silent. {}", error.what());
+    return std::make_shared<ProgrammeSink>();
+  }
+}
+
+}  // namespace
+
+Outputs::Outputs(const std::vector<std::string>& operands,
+                 const std::vector<std::shared_ptr<ProgrammeSink>>& extras, bool real_time) {
+  const auto add = [&](Use use, Outlet::Kind kind, const Outlet::Open& open) {
+    outputs_.push_back({use, std::make_unique<Outlet>(open, kind, kScreenFormat, real_time)});
+  };
+  bool display = false;
+  bool loudspeaker = false;
+  for (const std::string& operand : operands) {
+    const std::string name = lower_case(operand);
+    display = display || name.starts_with("display:");
+    if (name.starts_with("alsa:")) {
+      loudspeaker = true;
+      add(Use::sound, Outlet::Kind::device, opener_of(operand));
+    } else if (is_live_output(name)) {
+      add(Use::screen, Outlet::Kind::device, opener_of(operand));
+    } else if (name.ends_with(".png")) {
+      add(Use::still, Outlet::Kind::still, opener_of(operand));
+    } else if (!name.starts_with("null:")) {
+      add(name.ends_with(".wav") ? Use::sound : Use::film, Outlet::Kind::recording, opener_of(operand));
+    }
+  }
+  if (display && !loudspeaker) add(Use::sound, Outlet::Kind::recording, open_loudspeaker);
+  for (const auto& sink : extras) {
+    add(Use::film, Outlet::Kind::recording, [sink](const OutputFormat&) { return sink; });
+  }
+}
+
+void Outputs::start(const OutputFormat& format) {
+  for (const auto& [use, outlet] : outputs_) {
+    if (use == Use::film || use == Use::still) outlet->start(format);
+  }
+}
+
+void Outputs::add_sound(std::span<const float> sound, double time_s) {
+  for (const auto& [use, outlet] : outputs_) {
+    if (use != Use::still) outlet->add_sound(sound, time_s);
+  }
+}
+
+void Outputs::show(const Picture* picture, double time_s) {
+  for (const auto& [use, outlet] : outputs_) {
+    if (use != Use::still) outlet->send(use == Use::sound ? nullptr : picture, time_s, true);
+  }
+}
+
+void Outputs::keep(const Picture& picture, double time_s) {
+  for (const auto& [use, outlet] : outputs_) {
+    if (use == Use::still) outlet->send(&picture, time_s, true);
+  }
+}
+
+bool Outputs::has_still() const { return std::ranges::count(outputs_, Use::still, &Output::use) > 0; }
+
+bool Outputs::running() const {
+  return std::ranges::all_of(outputs_, [](const Output& output) { return output.outlet->running(); });
+}
+
+std::uint64_t Outputs::dropped_pictures() const {
+  std::uint64_t dropped = 0;
+  for (const Output& output : outputs_) dropped += output.outlet->dropped_pictures();
+  return dropped;
+}
+
+void Outputs::finish() {
+  std::exception_ptr failure;
+  for (const Output& output : outputs_) {
+    try {
+      output.outlet->finish();
+    } catch (const std::exception&) {
+      if (!failure) failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace backporch::tdm
