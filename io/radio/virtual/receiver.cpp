@@ -50,6 +50,14 @@ void VirtualReceiver::join() {
     // From the very start, if that is still to be had.
     place_ = written < kRing * 3 / 4 && listener_ ? 0 : std::min(place_, written);
   }
+  // Until it knows where we came in, a lossless transmitter waits for us while we wait for it.
+  tell_place();
+}
+
+void VirtualReceiver::tell_place() {
+  if (!listener_) return;
+  air_->heard = place_;
+  air_->heard_edition = edition_;
 }
 
 bool VirtualReceiver::follow() {
@@ -149,10 +157,7 @@ int VirtualReceiver::read(std::byte* samples, std::size_t count, double timeout_
     return SOAPY_SDR_OVERFLOW;
   }
   received_ += arrived;
-  if (listener_) {
-    air_->heard = place_;
-    air_->heard_edition = edition_;
-  }
+  tell_place();
   return arrived;
 }
 

@@ -70,6 +70,7 @@ class VirtualReceiver {
   /// Follows a new transmission or a retuning. False if the rates cannot be bridged.
   bool follow();
   void join();
+  void tell_place();
   std::size_t ready(std::size_t count);
   void receive(std::span<Complex> out);
   void fetch(std::span<Complex> sent, float gain);

@@ -146,6 +146,17 @@ TEST(VirtualRadio, SurvivesAKilledTransmitterAndClearsUpAfterIt) {
   EXPECT_FALSE(air_exists());
 }
 
+TEST(VirtualRadio, ALosslessLinkTakesALateReceiver) {
+  const auto sink = transmitter(sim("lossless=1", {}, 16e6));
+  const std::vector<float> block = tone(0, 100'000);
+  for (int i = 0; i < 45; ++i) test::write_signal(*sink, block);
+  const auto source = open_signal_source(sim("", {}, 16e6));
+  std::this_thread::sleep_for(50ms);
+  std::vector<std::byte> bytes(8000);
+  source->read(bytes);
+  EXPECT_GT(sink->write(bytes).samples, 0);
+}
+
 TEST(VirtualRadio, ExplainsWhatItRefuses) {
   EXPECT_TRUE(is_refused([] { transmitter(sim("nosie=1")); }, {"nosie", "noise"}));
   EXPECT_TRUE(is_refused([] { transmitter(sim("noise=loud")); }, {"'loud'", "-200 to 20 dB"}));
