@@ -37,25 +37,52 @@ std::optional<Edge> find_edge(const Picture& picture, int parity, bool left) {
   return edge;
 }
 
+using Component = std::span<std::uint8_t> (Picture::*)(int);
+
+/// Fills `count` columns from the one beside them, each more blurred than the last, which leaves no streaks.
+template <Component Row>
+void extend(Picture& picture, int parity, bool left, int count) {
+  constexpr int kReach = 2;
+  constexpr int kMostRows = kRaster625.picture_height / 2;
+  const int rows = picture.height() / 2;
+  const std::span top = (picture.*Row)(parity);
+  const auto stride = static_cast<std::ptrdiff_t>(2 * top.size());
+  std::uint8_t* column = left ? &top[count] : &top[top.size() - 1 - count];
+
+  std::array<std::uint16_t, kMostRows + 2 * kReach> sharp{};
+  std::array<std::uint16_t, kMostRows> blurred{};
+  for (int row = 0; row < rows; ++row) blurred[row] = column[row * stride];
+  for (int done = 0; done < count; ++done) {
+    std::ranges::copy(blurred, &sharp[kReach]);
+    std::fill_n(sharp.begin(), kReach, blurred.front());
+    std::fill_n(&sharp[kReach + rows], kReach, blurred[rows - 1]);
+    // The weights add up to 16.
+    const std::uint16_t far = done < 2 ? 0 : 3;
+    const std::uint16_t middle = 8 - 2 * far;
+    for (int row = 0; row < kMostRows; ++row) {
+      const std::uint16_t sum = far * (sharp[row] + sharp[row + 4]) + 4 * (sharp[row + 1] + sharp[row + 3]) +
+                                middle * sharp[row + 2] + 8;
+      blurred[row] = sum / 16;
+    }
+    column += left ? -1 : 1;
+    for (int row = 0; row < rows; ++row) column[row * stride] = static_cast<std::uint8_t>(blurred[row]);
+  }
+}
+
 void fill_side(Picture& picture, int parity, bool left) {
   const std::optional<Edge> edge = find_edge(picture, parity, left);
   if (!edge) return;
-  const int first_chroma = (edge->first_whole + 1) / 2;  // Chroma rises more slowly.
   for (int row = parity; row < picture.height(); row += 2) {
-    const std::span luma = picture.y(row);
     for (int depth = edge->first_usable; depth < edge->first_whole; ++depth) {
-      std::uint8_t& code = luma[pixel_from(left, depth)];
+      std::uint8_t& code = picture.y(row)[pixel_from(left, depth)];
       const float restored = static_cast<float>(code - Picture::kBlack) * edge->gain[depth] + Picture::kBlack;
-      code = static_cast<std::uint8_t>(std::clamp(restored + 0.5F, 1.0F, 254.0F));
+      code = static_cast<std::uint8_t>(std::clamp(std::lrint(restored), 1L, 254L));
     }
-    const auto extend = [left](std::span<std::uint8_t> codes, int count) {
-      std::ranges::fill(left ? codes.first(count) : codes.last(count),
-                        codes[left ? count : codes.size() - 1 - count]);
-    };
-    extend(luma, edge->first_usable);
-    extend(picture.cb(row), first_chroma);
-    extend(picture.cr(row), first_chroma);
   }
+  extend<&Picture::y>(picture, parity, left, edge->first_usable);
+  // Chroma rises more slowly.
+  extend<&Picture::cb>(picture, parity, left, (edge->first_whole + 1) / 2);
+  extend<&Picture::cr>(picture, parity, left, (edge->first_whole + 1) / 2);
 }
 
 /// Line 23 starts, and line 623 ends, near the middle (ITU-R BT.470-6 figure 2-1).
@@ -74,9 +101,9 @@ void fill_half_line(Picture& picture, int parity) {
 }  // namespace
 
 void fill_blanking(const Raster& raster, int parity, Picture& picture) {
+  if (raster.lines == kRaster625.lines) fill_half_line(picture, parity);
   fill_side(picture, parity, true);
   fill_side(picture, parity, false);
-  if (raster.lines == kRaster625.lines) fill_half_line(picture, parity);
 }
 
 }  // namespace backporch

@@ -86,7 +86,7 @@ void compare_frames_kernel(const GridChroma& band, const GridPlane& low_luma, co
                            const GridChroma& witness, const std::array<float, 4>& turn,
                            const GridChroma& chroma, GridChroma& change, GridPlane& change_energy,
                            GridPlane& motion_energy) {
-  constexpr float kLumaWeight = 0.03F;
+  constexpr float kLumaWeight = 10;
   for (int i = 0; i < kGridPairs; i += kLanes) {
     const Chroma here = load(band, i);
     const Chroma still = blend(here, load(opposite.band, i), splat(0.5));
@@ -110,14 +110,18 @@ HWY_INLINE Vector widely_smoothed(const GridPlane& plane, int i) {
   return sum;
 }
 
-/// A change is made as far as motion cannot account for it.
+/// A change is made as far as motion cannot account for it. PAL's witness is blind to changes along one
+/// colour axis, but on the line before it was blind along the other.
 void apply_change_kernel(const GridChroma& change, const GridPlane& change_energy,
-                         const GridPlane& motion_energy, GridChroma& chroma, GridPlane& stillness) {
+                         const GridPlane& motion_energy, GridPlane& last_motion, GridChroma& chroma,
+                         GridPlane& stillness) {
   constexpr float kCaution = 1.5F;
   constexpr float kNegligible = 1e-6F;  // Volts squared.
   for (int i = 0; i < kGridPairs; i += kLanes) {
-    const Vector doubt = hn::Div(widely_smoothed(motion_energy, i),
-                                 hn::Add(widely_smoothed(change_energy, i), splat(kNegligible)));
+    const Vector motion = widely_smoothed(motion_energy, i);
+    const Vector worst = hn::Max(motion, hn::Load(d, last_motion.data() + i));
+    hn::Store(motion, d, last_motion.data() + i);
+    const Vector doubt = hn::Div(worst, hn::Add(widely_smoothed(change_energy, i), splat(kNegligible)));
     const Vector share = hn::ZeroIfNegative(hn::NegMulAdd(splat(kCaution), doubt, splat(1)));
     store(plus_scaled(load(chroma, i), share, load(change, i)), chroma, i);
     hn::Store(share, d, stillness.data() + i);
@@ -191,7 +195,8 @@ void FrameComb::refine(int row, std::uint64_t field, const Subcarrier& carrier, 
     (band, low_luma, opposite, witness.band,
      {turn.real(), to * turn.imag(), -from * turn.imag(), from * to * turn.real()}, chroma, change_,
      change_energy_, motion_energy_);
-    HWY_DYNAMIC_DISPATCH(apply_change_kernel)(change_, change_energy_, motion_energy_, chroma, stillness);
+    HWY_DYNAMIC_DISPATCH(apply_change_kernel)
+    (change_, change_energy_, motion_energy_, last_motion_, chroma, stillness);
   } else {
     stillness = {};
   }

@@ -54,6 +54,7 @@ class FrameComb {
   GridChroma change_;
   GridPlane change_energy_;
   GridPlane motion_energy_;
+  GridPlane last_motion_;
 };
 
 /// PAL's delay line, centred: out = here + (1 - stillness) (above + below - 2 here) / 4. It turns errors of

@@ -1,6 +1,7 @@
 #include "dsp/composite/decoder.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "dsp/composite/burst_lock.hpp"
 #include "dsp/composite/comb_filters.hpp"
@@ -49,6 +50,7 @@ class ColourDecoder::State {
   }
 
   Completed decode(const LineView& view) {
+    if (view.number != raster_.next(std::exchange(last_number_, view.number))) assembler_.interrupt();
     demodulate(view, next_line());
     return finish_lines();
   }
@@ -210,6 +212,7 @@ class ColourDecoder::State {
 
   std::array<Line, kLines> lines_;
   int newest_ = 0;
+  LineNumber last_number_;
   alignas(64) std::array<float, kGridSamples> volts_{};
   GridPlane low_luma_;
   GridChroma chroma_;

@@ -6,6 +6,7 @@ namespace backporch {
 namespace {
 
 constexpr int kMostBroadLines = 10;
+constexpr double kLargestStepUs = 8;
 
 /// Sync size is averaged until its error is this small, if that takes no more than a few fields.
 constexpr double kSizeError = 0.002;
@@ -59,13 +60,14 @@ Flywheel::Line Flywheel::follow(const SyncProbe& probe, bool line_sync) {
   presence_.add(evidence, presence_memory(noise_.value()));
   noisy_ = noise_.value() > (noisy_ ? 0.8 : 1.2) * kNoisySync;
 
-  const Line line{timing_.value(), {blanking_.value(), size_.value() * clipped_size_}, noise_.value(), broad};
-  if (timing_.rate() != samples_per_line() || noise_.value() > 1.5) {
-    presence_.reset();
-    coast();
-  } else {
-    timing_.advance();
+  // Only something other than video can throw the loops this far.
+  if (std::abs(timing_.value() - due) > kLargestStepUs * probe.samples_per_us() ||
+      timing_.rate() != samples_per_line() || noise_.value() > 1.5) {
+    presence_.reset(0, presence_memory(noise_.value()));
+    timing_.reset(due, samples_per_line(), 4);
   }
+  const Line line{timing_.value(), {blanking_.value(), size_.value() * clipped_size_}, noise_.value(), broad};
+  timing_.advance();
   return line;
 }
 
@@ -85,7 +87,7 @@ double Flywheel::follow_clean(const SyncProbe& probe, bool broad) {
   }
   const double step = *edge - timing_.value();
   if (std::abs(step) > 0.5 * probe.samples_per_us()) {
-    // Half of a step goes to the loops, so that they still learn from a rate that has run away.
+    // A little of the step is left to the loops, so that they still learn from a rate that has run away.
     timing_.shift(step - std::copysign(0.25 * probe.samples_per_us(), step));
   }
   timing_.correct(*edge);

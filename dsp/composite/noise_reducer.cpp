@@ -66,7 +66,7 @@ HWY_EXPORT(average_frames_kernel);
 
 constexpr float kVisibleNoiseV = 0.035F;
 constexpr float kHeavyNoiseV = 0.17F;  ///< Filters are at their narrowest from here.
-constexpr int kMostFrames = 16;
+constexpr int kMostFrames = 24;
 
 /// Motion is judged in this bandwidth, where the noise is a quarter of that in 5 MHz.
 constexpr double kMotionHz = 0.3e6;
@@ -75,8 +75,8 @@ constexpr float kNoiseInMotion = 0.28F;
 }  // namespace
 
 NoiseReducer::NoiseReducer(const Raster& raster)
-    : luma_taps_(design_low_pass(9, 1e6 / kPairRateHz, 40)),
-      chroma_taps_(design_low_pass(17, 0.35e6 / kPairRateHz, 30)),
+    : luma_taps_(design_low_pass(11, 0.8e6 / kPairRateHz, 40)),
+      chroma_taps_(design_low_pass(17, 0.3e6 / kPairRateHz, 30)),
       motion_taps_(design_low_pass(17, kMotionHz / kPairRateHz, 30)),
       rows_(raster.picture_height),
       history_(raster.picture_height) {}
@@ -90,7 +90,7 @@ void NoiseReducer::reduce(int row, std::uint64_t field, float noise_v, GridPixel
   History& history = history_[row];
   history = {field, history.field + 2 == field ? std::min(history.frames + 1, kMostFrames) : 1};
   const float least =
-      std::max(1 / static_cast<float>(history.frames), std::pow(kVisibleNoiseV / noise_v, 1.7F));
+      std::max(1 / static_cast<float>(history.frames), std::pow(kVisibleNoiseV / noise_v, 2.0F));
   HWY_DYNAMIC_DISPATCH(luma_change_kernel)(luma, rows_[row].luma, input_);
   filter_plane(input_, motion_taps_, output_);
   HWY_DYNAMIC_DISPATCH(average_frames_kernel)
@@ -106,7 +106,7 @@ void NoiseReducer::soften(bool follows_last_row, float amount, GridPixels& luma,
   for (const auto component : {&GridChroma::u, &GridChroma::v}) {
     filter_plane(chroma.*component, chroma_taps_, output_);
     move_towards(output_, amount, chroma.*component);
-    if (follows_last_row) move_towards(last_chroma_.*component, 0.6F * amount, chroma.*component);
+    if (follows_last_row) move_towards(last_chroma_.*component, 0.7F * amount, chroma.*component);
   }
   last_chroma_ = chroma;
 }

@@ -26,6 +26,9 @@ class PictureAssembler {
   /// Takes each line that has a row. A `chroma_gain` of 0 means that there is no colour.
   Completed put(const RowPlace& place, const GridPixels& luma, const GridChroma& chroma, float chroma_gain);
 
+  /// The line numbers have jumped, so the field before was not what it seemed.
+  void interrupt() { last_whole_.reset(); }
+
   /// Makes a picture of whatever has come, if there has been none.
   Completed flush();
 

@@ -16,10 +16,15 @@ namespace {
 /// Long enough for two field syncs.
 constexpr double kStudiedSeconds = 0.043;
 
+/// A field has 25 lines more than this, or 25 fewer.
+constexpr double kDividingLines = 287.5;
+
 struct Candidate {
   bool inverted;
   std::size_t start;
   FoundSync sync;
+
+  double doubt() const { return sync.misfit + (inverted ? 0.1 : 0); }
 };
 
 /// The samples with sync downward if `inverted` is right, and a little to spare at each end.
@@ -47,6 +52,7 @@ std::vector<Candidate> find_candidates(std::span<const float> video, double rate
       stretches_left = std::min(stretches_left, 1);
     }
   }
+  std::ranges::sort(candidates, {}, &Candidate::doubt);
   return candidates;
 }
 
@@ -92,6 +98,7 @@ class Survey : public LineSink {
     for (const Trial& trial : trials_) {
       // A few lines are too few to lock to, but still show the burst's frequency.
       const bool brief = lines_ < 24 && trial.burst && trial.size_v > (0.03 + noise_v_) * lines_;
+      if (lines_ == 1 && trial.standard->name == "pal-n") continue;  // It is far more likely NTSC.
       if (!brief && 4 * trial.colour_lines <= lines_) continue;
       // A burst cannot pass for SECAM, but SECAM's subcarrier might for a burst.
       if (!trial.burst) return trial.standard;
@@ -129,7 +136,12 @@ class Survey : public LineSink {
       const double ire =
           (probe.level(line.zero_h, time_us, 1.5) - line.blanking) * line.volts_per_unit / kVoltsPerIre;
       at_blanking_ += std::abs(ire) < 2.5 ? 1 : 0;
-      at_set_up_ += std::abs(ire - 7.5) < 1.25 ? 1 : 0;
+      // Deep blue is as dark as set-up, but has subcarrier on it.
+      const auto [low, high] =
+          std::ranges::minmax(line.samples.subspan(static_cast<std::size_t>(line.index_at(time_us, raster_)),
+                                                   static_cast<std::size_t>(probe.samples_per_us())));
+      at_set_up_ +=
+          std::abs(ire - 7.5) < 1.25 && (high - low) * line.volts_per_unit < 25 * kVoltsPerIre ? 1 : 0;
     }
   }
 
@@ -177,10 +189,12 @@ std::optional<Verdict> study(std::span<const float> video, double rate_hz, const
   const Standard* standard = colour != nullptr ? colour : &plain;
   if (hint == nullptr && standard->name == "ntsc-m" && survey.lacks_set_up())
     standard = &find_standard("ntsc-j");
-  const double merit = (status.lines_per_field > 0 ? 2 : 0) + (colour != nullptr ? 2 : 0) +
-                       survey.lines() / lines - candidate.sync.misfit - (candidate.inverted ? 0.1 : 0);
+  const bool regular = std::abs(std::abs(status.lines_per_field - kDividingLines) - 25) < 4;
+  const double lines_per_field = regular ? status.lines_per_field : 0;
+  const double merit = (regular ? 2 : 0) - 0.5 * static_cast<double>(status.losses) +
+                       (colour != nullptr ? 2 : 0) + survey.lines() / lines - candidate.doubt();
   return Verdict{
-      {standard, candidate.inverted, colour != nullptr, status.line_rate_hz}, status.lines_per_field, merit};
+      {standard, candidate.inverted, colour != nullptr, status.line_rate_hz}, lines_per_field, merit};
 }
 
 /// Line rates differ by only 0.7 %, so the length of a field has the last word, and failing that the burst.
@@ -189,10 +203,11 @@ std::optional<Verdict> study_unaided(std::span<const float> video, double rate_h
   const double dividing_hz = (kRaster625.line_rate_hz.value() + kRaster525.line_rate_hz.value()) / 2;
   const bool slow = rate_hz / candidate.sync.samples_per_line < dividing_hz;
   const auto likely = study(video, rate_hz, candidate, find_standard(slow ? "pal" : "ntsc"), nullptr);
-  if (likely && likely->lines_per_field > 0 && (likely->lines_per_field > 287) == slow) return likely;
+  if (likely && likely->lines_per_field > 0 && (likely->lines_per_field > kDividingLines) == slow)
+    return likely;
   if (likely && likely->lines_per_field == 0 && likely->recognition.colour) return likely;
   const auto other = study(video, rate_hz, candidate, find_standard(slow ? "ntsc" : "pal"), nullptr);
-  const bool better = other && (other->lines_per_field > 0 ? (other->lines_per_field > 287) != slow
+  const bool better = other && (other->lines_per_field > 0 ? (other->lines_per_field > kDividingLines) != slow
                                                            : other->recognition.colour);
   return better ? other : likely;
 }
@@ -208,6 +223,7 @@ std::optional<CompositeRecognition> recognise_composite(std::span<const float> v
     const auto verdict = hint != nullptr ? study(video, rate_hz, candidate, *hint, hint)
                                          : study_unaided(video, rate_hz, candidate);
     if (verdict && (!best || verdict->merit > best->merit)) best = verdict;
+    if (best && best->lines_per_field > 0 && best->recognition.colour) break;
   }
   return best ? std::optional(best->recognition) : std::nullopt;
 }

@@ -51,6 +51,8 @@ constexpr double kRedRestHz = 4'406'250;
 constexpr double kBlueRestHz = 4'250'000;
 constexpr double kHzPerRedDifference = -1.902 * 280e3;
 constexpr double kHzPerBlueDifference = 1.505 * 230e3;
+constexpr double kLowestHz = 3.9e6;
+constexpr double kHighestHz = 4.756e6;
 constexpr double kEmphasisHz = 85e3;
 constexpr double kSmallestRestV = 0.167 / 2;
 constexpr double kWhiteV = 0.7;
@@ -65,6 +67,9 @@ constexpr int kDeEmphasisTaps = 65;
 
 /// By here on the back porch the bell has settled.
 constexpr int kSettledPair = 32;
+
+/// Soon after here the subcarrier stops, and the discriminator reads nonsense.
+constexpr int kLastPair = kFirstPicturePair + 351;
 
 /// The taps for a `response` to hertz that is nearly causal.
 template <class Response>
@@ -91,7 +96,7 @@ Wanted bell(double hz) {
 
 /// With a low-pass, and half a sample early to make up for the discriminator.
 Wanted de_emphasis(double hz) {
-  const double roll_off = 1 / (1 + std::pow(hz / 1.3e6, 6));
+  const double roll_off = std::exp(-std::pow(std::abs(hz) / 1.6e6, 3));
   return {std::complex(1.0, hz / (3 * kEmphasisHz)) / std::complex(1.0, hz / kEmphasisHz) *
               std::polar(roll_off, kPi * hz / kPairRateHz),
           std::abs(hz) < 20e3 ? 10.0 : 1.0};
@@ -100,6 +105,41 @@ Wanted de_emphasis(double hz) {
 Wanted trap_response(double frequency) {
   const double hz = std::abs(frequency) * kPairRateHz;
   return hz < 0.5e6 ? Wanted{1, 10} : Wanted{0, hz > 1.6e6 ? 1.0 : 0.0};
+}
+
+/// The encoder clips the spike that pre-emphasis puts on a large step, so de-emphasis creeps to the new
+/// colour over microseconds. The deviation gets there three times sooner: where it is flat after clipping, it
+/// shows how much is missing.
+void restore_clipped_steps(const float* deviation, float low, float high, float* difference) {
+  constexpr int kSettling = 8;  // Pairs: twice the time constant of pre-emphasis.
+  constexpr int kTail = 48;
+  const auto decay = static_cast<float>(std::exp(-kTwoPi * kEmphasisHz / kPairRateHz));
+  const float unsettled = std::pow(decay, 3.0F * kSettling);
+  const auto clipped = [&](int i) { return deviation[i] < low || deviation[i] > high; };
+  const auto around = [&](int i) { return (deviation[i - 1] + deviation[i] + deviation[i + 1]) / 3; };
+  for (int first = kFirstPicturePair; first < kLastPair; ++first) {
+    if (!clipped(first)) continue;
+    int end = first + 1;
+    while (end < kLastPair && clipped(end)) ++end;
+    const int settled = end + kSettling;
+    const float level = (around(settled) - unsettled * deviation[end]) / (1 - unsettled);
+    const float step = level - difference[first - 3];
+    const float missing = level - difference[settled];
+    const bool flat = std::abs(around(settled + 4) - level) < 0.08F * std::abs(step);
+    if (end - first >= 2 && flat && missing * deviation[first] > 0 &&
+        std::abs(missing) < 0.3F * std::abs(step)) {
+      // Before that the shortfall was larger, but it cannot have been more than the gap to the new level.
+      float share = missing;
+      for (int i = settled - 1; i > first + 1; --i) {
+        share /= decay;
+        difference[i] += std::clamp(level - difference[i], std::min(share, 0.0F), std::max(share, 0.0F));
+      }
+      share = missing;
+      for (int i = settled; i < std::min(settled + kTail, kGridPairs); ++i, share *= decay)
+        difference[i] += share;
+    }
+    first = end;
+  }
 }
 
 }  // namespace
@@ -147,14 +187,19 @@ void SecamDemodulator::demodulate(const GridChroma& band, SecamLine kind, GridPl
   filter_causal(band.v, bell_, belled_.v, kFirstBellPair);
   constexpr double kHzPerRadian = kPairRateHz / kTwoPi;
   const bool red = kind == SecamLine::red;
-  const double rest_hz = (red ? kRedRestHz : kBlueRestHz) - kCentreHz;
+  const double rest_hz = red ? kRedRestHz : kBlueRestHz;
   const double volts_per_hz =
       kWhiteV * (red ? kVPerRedDifference / kHzPerRedDifference : kUPerBlueDifference / kHzPerBlueDifference);
   HWY_DYNAMIC_DISPATCH(discriminate_kernel)
-  (belled_, static_cast<float>(rest_hz / kHzPerRadian), static_cast<float>(volts_per_hz * kHzPerRadian),
-   deviation_);
+  (belled_, static_cast<float>((rest_hz - kCentreHz) / kHzPerRadian),
+   static_cast<float>(volts_per_hz * kHzPerRadian), deviation_);
   std::fill_n(deviation_.data(), kSettledPair + 4, 0.0F);
   filter_causal(deviation_, de_emphasis_, difference, kSettledPair);
+
+  const auto near_limit = [&](double hz) { return static_cast<float>(0.95 * (hz - rest_hz) * volts_per_hz); };
+  restore_clipped_steps(deviation_.data(), near_limit(red ? kHighestHz : kLowestHz),
+                        near_limit(red ? kLowestHz : kHighestHz), difference.data());
+  std::fill(difference.data() + kLastPair, difference.data() + kGridPairs, difference.data()[kLastPair - 1]);
 }
 
 }  // namespace backporch

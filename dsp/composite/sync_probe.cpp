@@ -70,8 +70,9 @@ void copy_finite(std::span<const float> in, float* out) {
   HWY_DYNAMIC_DISPATCH(copy_finite_kernel)(in.data(), out, in.size());
 }
 
-SyncProbe::SyncProbe(std::span<const float> samples, const Raster& raster, double rate_hz)
+SyncProbe::SyncProbe(std::span<const float> samples, const Raster& raster, double rate_hz, double start)
     : samples_(samples),
+      start_(start),
       samples_per_us_(rate_hz / 1e6),
       sync_us_(raster.sync_us),
       porch_us_((raster.sync_us + std::min(raster.blanking_end_us, 9.7)) / 2) {}
@@ -116,6 +117,7 @@ std::optional<double> SyncProbe::settle_on_edge(double near, const SyncLevels& l
     edge += move;
     if (std::abs(move) < 0.004 * reach) break;
   }
+  if (edge < start_ + samples_per_us_) return std::nullopt;
   // The picture's own last edge is above blanking on both sides.
   if (early_tip(edge) > levels.blanking - 0.3 * levels.size) return std::nullopt;
   return edge;

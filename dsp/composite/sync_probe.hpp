@@ -20,7 +20,8 @@ struct SyncLevels {
 /// finite; beyond their ends the probe reads the nearest samples that there are.
 class SyncProbe {
  public:
-  SyncProbe(std::span<const float> samples, const Raster& raster, double rate_hz);
+  /// Samples before `start` are padding, where no edge is to be believed.
+  SyncProbe(std::span<const float> samples, const Raster& raster, double rate_hz, double start = 0);
 
   double samples_per_us() const { return samples_per_us_; }
 
@@ -49,6 +50,7 @@ class SyncProbe {
   std::optional<double> settle_on_edge(double near, const SyncLevels& levels) const;
 
   std::span<const float> samples_;
+  double start_;
   double samples_per_us_;
   double sync_us_;
   double porch_us_;  ///< The middle of the back porch.

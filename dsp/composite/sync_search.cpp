@@ -7,8 +7,7 @@
 namespace backporch {
 namespace {
 
-constexpr int kCellsPerLine = 128;
-constexpr int kFoldCells = kCellsPerLine + 16;  // A pulse may straddle the end.
+constexpr int kFoldCells = SyncSearch::kCellsPerLine + 16;  // A pulse may straddle the end.
 constexpr int kPulseCells = 9;
 
 /// Standard errors by which sync must stand out. Noise alone reaches about five, as the best of many tries.
@@ -60,7 +59,11 @@ double clipped_size(std::span<const float> samples, const SyncProbe& probe, cons
     if (count < 16 || first + count > samples.size()) return 1.0;
     const std::span tip = samples.subspan(first, count);
     const float floor = std::ranges::min(tip);
-    if (4 * static_cast<std::size_t>(std::ranges::count(tip, floor)) < count) return 1.0;
+    // A tip with an echo's step in it has a floor too, but reaches it only once.
+    int visits = 0;
+    for (std::size_t i = 1; i < count; ++i)
+      visits += tip[i] == floor && tip[i - 1] > floor + sync.levels.size / 10 ? 1 : 0;
+    if (visits < 5 || 4 * static_cast<std::size_t>(std::ranges::count(tip, floor)) < count) return 1.0;
     return (probe.back_porch(at) - floor) / sync.levels.size;
   });
   return ratio > 1.1 ? ratio : 1;
@@ -72,38 +75,47 @@ SyncSearch::SyncSearch(const Raster& raster, double rate_hz)
     : raster_(&raster),
       rate_hz_(rate_hz),
       samples_per_line_(rate_hz / raster.line_rate_hz.value()),
-      cells_((kLines + 2) * kCellsPerLine) {}
+      cells_((kLines + 3) * kCellsPerLine) {}
 
 std::size_t SyncSearch::length() const { return static_cast<std::size_t>((kLines + 1) * samples_per_line_); }
 
 SyncSearch::Fold SyncSearch::fold(double cells_per_line, int lines) const {
   std::array<float, kFoldCells> sums{};
   for (int line = 0; line < lines; ++line) {
-    const float* cells = &cells_[std::lround(line * cells_per_line)];
+    const float* cells = &cells_[std::lrint(line * cells_per_line)];
     for (int i = 0; i < kFoldCells; ++i) sums[i] += cells[i];
   }
-  std::array<float, kCellsPerLine + 4> pulses{};
+  Fold result{cells_per_line};
   for (int k = 0; k < kPulseCells; ++k) {
-    for (std::size_t i = 0; i < pulses.size(); ++i) pulses[i] += sums[i + k];
+    for (std::size_t i = 0; i < result.levels.size(); ++i) result.levels[i] += sums[i + k];
   }
-  const auto lowest = static_cast<int>(std::ranges::min_element(pulses) - pulses.begin());
-  float rival = std::numeric_limits<float>::max();
-  for (int i = 2 * kPulseCells; i <= kCellsPerLine - 2 * kPulseCells; ++i)
-    rival = std::min(rival, pulses[(lowest + i) % kCellsPerLine]);
-  const double count = kPulseCells * lines;
-  return {lowest - 0.7, cells_per_line, pulses[lowest] / count, rival / count};
+  for (float& level : result.levels) level /= static_cast<float>(kPulseCells * lines);
+  result.lowest = static_cast<int>(std::ranges::min_element(result.levels) - result.levels.begin());
+  return result;
 }
 
 SyncSearch::Fold SyncSearch::best_fold(int lines) const {
-  const double step = 1.5 / std::max(lines, 6);
   Fold best = fold(kCellsPerLine, lines);
-  for (int i = 1; i * step <= kRateTolerance * kCellsPerLine; ++i) {
-    for (const int side : {-i, i}) {
-      const Fold other = fold(kCellsPerLine + side * step, lines);
-      if (other.tip < best.tip) best = other;
+  const auto try_around = [&](double centre, double step, double reach) {
+    for (int i = 1; i * step <= reach; ++i) {
+      for (const int side : {-i, i}) {
+        const Fold other = fold(centre + side * step, lines);
+        if (other.tip() < best.tip()) best = other;
+      }
     }
-  }
+  };
+  // Steps that smear the last line by half a pulse, and then finer ones.
+  const double coarse = 0.5 * kPulseCells / std::max(lines, 6);
+  try_around(kCellsPerLine, coarse, kRateTolerance * kCellsPerLine);
+  try_around(best.cells_per_line, coarse / 3, 0.7 * coarse);
   return best;
+}
+
+double SyncSearch::Fold::lead() const {
+  float rival = std::numeric_limits<float>::max();
+  for (int i = 2 * kPulseCells; i <= kCellsPerLine - 2 * kPulseCells; ++i)
+    rival = std::min(rival, levels[(lowest + i) % kCellsPerLine]);
+  return rival - tip();
 }
 
 std::optional<FoundSync> SyncSearch::measure(const SyncProbe& probe, FoundSync sync, int pulses) const {
@@ -122,7 +134,7 @@ std::optional<FoundSync> SyncSearch::measure(const SyncProbe& probe, FoundSync s
   const double front = typical([&](double at) { return probe.front_porch(at) - probe.tip(at); }) / size;
   const double back = typical([&](double at) { return probe.level(at, 5.7, 0.7) - probe.tip(at); }) / size;
   const double tilt = typical([&](double at) { return probe.late_tip(at) - probe.early_tip(at); }) / size;
-  if (back < 0.3 || (front < 0.3 && pulses > 1)) return std::nullopt;
+  if (back < 0.3 || front < 0.3) return std::nullopt;
   sync.misfit = std::abs(front - 1) + std::abs(back - 1) + std::abs(tilt);
   return sync;
 }
@@ -130,7 +142,7 @@ std::optional<FoundSync> SyncSearch::measure(const SyncProbe& probe, FoundSync s
 std::optional<FoundSync> SyncSearch::find(std::span<const float> samples, double start, double count) {
   count = std::min(count, static_cast<double>(length()));
   if (count < 0.8 * samples_per_line_) return std::nullopt;
-  const SyncProbe probe(samples, *raster_, rate_hz_);
+  const SyncProbe probe(samples, *raster_, rate_hz_, start);
   const double cell = samples_per_line_ / kCellsPerLine;
   const std::span known = std::span(cells_).first(static_cast<std::size_t>(count / cell));
   for (std::size_t i = 0; i < known.size(); ++i)
@@ -141,11 +153,13 @@ std::optional<FoundSync> SyncSearch::find(std::span<const float> samples, double
     value -= static_cast<float>(mean);
     power += square(value) / static_cast<double>(known.size());
   }
-  std::ranges::fill(std::span(cells_).subspan(known.size()), 0.0F);
+  // The last line may be unfinished.
+  for (std::size_t i = known.size(); i < cells_.size(); ++i)
+    cells_[i] = i < kCellsPerLine ? 0 : cells_[i - kCellsPerLine];
 
   const int lines = std::min(kLines, static_cast<int>(std::ceil(count / samples_per_line_)));
   const Fold best = best_fold(lines);
-  std::optional<FoundSync> sync = FoundSync{start + best.zero_h_cells * cell, best.cells_per_line * cell};
+  std::optional<FoundSync> sync = FoundSync{start + (best.lowest - 0.7) * cell, best.cells_per_line * cell};
   if (sync->zero_h - sync->samples_per_line > start - probe.samples_per_us())
     sync->zero_h -= sync->samples_per_line;
   const double room = start + count - sync->zero_h - raster_->blanking_end_us * probe.samples_per_us();
@@ -158,10 +172,16 @@ std::optional<FoundSync> SyncSearch::find(std::span<const float> samples, double
   if (!sync || std::abs(sync->samples_per_line / samples_per_line_ - 1) > 1.2 * kRateTolerance)
     return std::nullopt;
   // A tone has no single lowest place, and a chance dip in something else is shallow.
-  if (best.rival - best.tip < (lines > 16 ? 0.25 : 0) * sync->levels.size) return std::nullopt;
+  if (best.lead() < 0.25 * sync->levels.size) return std::nullopt;
   if (sync->levels.size < (lines > 16 ? 0.25 : 0.5) * std::sqrt(power)) return std::nullopt;
-  if (pulses < 8 && sync->misfit > 1.2) return std::nullopt;
+  if (pulses < 8 && sync->misfit > 0.6) return std::nullopt;
 
+  if (pulses == 1) {
+    // The next pulse may have begun, and that is enough.
+    const double due = sync->zero_h + samples_per_line_;
+    const bool begun = due + 1.5 * probe.samples_per_us() < start + count;
+    sync->samples_per_line = (begun ? probe.find_edge(due, sync->levels).value_or(due) : due) - sync->zero_h;
+  }
   sync->clipped_size = clipped_size(samples, probe, *sync, pulses);
   if (sync->noise < kNoisySync) {
     // Hum may have moved the level by the middle of the search.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 #include <vector>
@@ -26,6 +27,7 @@ inline constexpr double kNoisySync = 0.07;
 class SyncSearch {
  public:
   static constexpr int kLines = 48;
+  static constexpr int kCellsPerLine = 128;
 
   /// How far the line rate may be from the raster's.
   static constexpr double kRateTolerance = 0.015;
@@ -39,11 +41,14 @@ class SyncSearch {
   std::optional<FoundSync> find(std::span<const float> samples, double start, double count);
 
  private:
+  /// The lines laid over each other at one period.
   struct Fold {
-    double zero_h_cells;
     double cells_per_line;
-    double tip;    ///< The lowest mean over the width of a pulse.
-    double rival;  ///< The lowest elsewhere in the line.
+    std::array<float, kCellsPerLine + 4> levels{};  ///< Means over the width of a pulse.
+    int lowest = 0;
+
+    float tip() const { return levels[lowest]; }
+    double lead() const;  ///< How far the tip is below everywhere else in the line.
   };
 
   Fold fold(double cells_per_line, int lines) const;

@@ -21,6 +21,8 @@ constexpr std::size_t kLinesAhead = 2;
 /// At the start, lines wait this long for a field sync.
 constexpr std::size_t kMostHeldLines = 330;
 
+constexpr int kEagerSearches = 16;
+
 /// Input is taken in pieces of this many lines, which stay in cache.
 constexpr int kPieceLines = 12;
 
@@ -130,26 +132,26 @@ class SyncSeparator::State {
 
   /// Takes one more line, if its samples are here.
   bool step(LineSink& sink) {
-    if (!following_ && lines_to_search_ == 0 && !search()) return false;
+    if (lines_to_search_ == 0 && (!status_.locked || flywheel_.lost()) && !search()) return false;
     const double due = flywheel_.next_zero_h();
     const double us = settings_.rate_hz / 1e6;
     if (end_ ? due + flywheel_.samples_per_line() - 2.5 * us > *end_
              : due + 1.2 * line_ + 2 * margin_ > stream_end())
       return false;
 
-    const bool locked = following_;
+    const bool locked = status_.locked;
     const bool line_sync = !counter_.numbered() || !counter_.interlaced() ||
                            raster_.pulse_at(raster_.next(counter_.number()), false) == SyncPulse::line;
-    const Flywheel::Line line =
-        locked ? flywheel_.follow(SyncProbe(from_origin(), raster_, settings_.rate_hz), line_sync)
-               : flywheel_.coast();
+    const Flywheel::Line line = locked ? flywheel_.follow(SyncProbe(from_origin(), raster_, settings_.rate_hz,
+                                                                    -static_cast<double>(origin_)),
+                                                          line_sync)
+                                       : flywheel_.coast();
     if (locked) {
-      following_ = !flywheel_.lost();
       line_length_.add(flywheel_.samples_per_line(), 2 * raster_.lines);
       status_.line_rate_hz = settings_.rate_hz / line_length_.value();
-    } else {
-      --lines_to_search_;
     }
+    lines_to_search_ = std::max(lines_to_search_ - 1, 0);
+    if (lines_to_search_ == 0 && locked && !flywheel_.lost()) vain_searches_ = 0;
     if (counter_.count(line.broad, flywheel_.noisy())) ++status_.losses;
     status_.interlaced = counter_.interlaced();
     status_.lines_per_field = counter_.lines_per_field();
@@ -179,10 +181,13 @@ class SyncSeparator::State {
     if (found) {
       if (!status_.locked) line_length_.reset();
       flywheel_.start(*found);
-    } else {
-      lines_to_search_ = SyncSearch::kLines;
     }
-    status_.locked = following_ = found.has_value();
+    status_.locked = found.has_value();
+    // What was found may start late in the stretch. Searching is costly, so it slows down when it goes on in
+    // vain.
+    vain_searches_ = std::min(vain_searches_ + 1, kEagerSearches);
+    lines_to_search_ =
+        found ? SyncSearch::kLines / 2 : SyncSearch::kLines * (vain_searches_ < kEagerSearches ? 1 : 3);
     return true;
   }
 
@@ -252,9 +257,10 @@ class SyncSeparator::State {
   SyncSearch search_;
   Flywheel flywheel_;
   LineCounter counter_;
-  bool following_ = false;
-  bool opening_ = true;  ///< Lines are held for the first field sync.
-  int lines_to_search_ = 0;
+
+  bool opening_ = true;      ///< Lines are held for the first field sync.
+  int lines_to_search_ = 0;  ///< Before the next may start.
+  int vain_searches_ = 0;    ///< Since the flywheel last held.
   std::vector<Held> held_;
 
   SyncStatus status_;

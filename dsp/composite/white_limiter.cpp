@@ -8,7 +8,7 @@ namespace {
 
 constexpr float kOverload = 1.12F;
 constexpr float kLeastGain = 0.5F;
-constexpr float kRecoveryPerField = 1.001F;
+constexpr float kRecoveryPerField = 1.005F;
 
 /// Pixels in each mean: enough to hide the subcarrier.
 constexpr int kRun = 40;
@@ -19,7 +19,7 @@ void WhiteLimiter::take(const LineView& line, int row, std::span<const float, kG
   if (line.field != field_) {
     const float peak = peaks_.front() / white_v_;
     if (peak > kOverload) gain_ = std::max(gain_ / peak, kLeastGain);
-    if (peak < 1) gain_ = std::min(gain_ * (peak > 0.5F ? kRecoveryPerField : 1.01F), 1.0F);
+    if (peak < 1) gain_ = std::min(gain_ * kRecoveryPerField, 1.0F);
     field_ = line.field;
     peaks_ = {};
   }
@@ -29,6 +29,7 @@ void WhiteLimiter::take(const LineView& line, int row, std::span<const float, kG
     const std::span run = volts.subspan(2 * kFirstPicturePair + first, kRun);
     peak = std::max(peak, std::reduce(run.begin(), run.end()) / kRun - line.noise_v);
   }
+  if (peak > 3 * white_v_) return;  // Interference.
   peaks_.front() = std::max(peaks_.front(), peak);
   std::ranges::sort(peaks_);
 }
