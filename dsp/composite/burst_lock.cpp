@@ -122,7 +122,6 @@ void BurstLock::start(std::complex<double> burst, double noise_v) {
     const double rate = cycles_of(reference->turn.value() * static_cast<double>(ident_));
     reference->phase.reset(carrier_phase(burst), rate, noisy ? 12 : 3);
     reference->error.reset();
-    reference->stepped = false;
   }
   agreement_.reset(1, 16);
   size_.reset(noisy ? nominal_v_ : std::sqrt(power_.value()), noisy ? 32 : 0);
@@ -134,13 +133,8 @@ void BurstLock::follow(std::complex<double> burst, double size_v, double noise_v
   agreement_.add(std::cos(kTwoPi * (measured - steadier().phase.value())), noise > 0.2 ? 64 : 16);
   for (Reference* reference : {&by_line_, &by_clock_}) {
     const double miss = wrapped(measured - reference->phase.value());
-    const double phase = reference->phase.value() + miss;
     reference->error.add(square(miss), 128);
-    // One large miss is an edit or a gap. A run of them is for the loop to learn from.
-    const bool large = std::abs(miss) > 0.04 + noise;
-    if (large && !reference->stepped) reference->phase.shift(miss);
-    reference->stepped = large;
-    reference->phase.correct(phase);
+    reference->phase.correct_or_step(reference->phase.value() + miss, 0.04 + noise);
   }
   size_.add(size_v, std::clamp(square(noise / 0.003), 64.0, 4096.0));
   if (size_.value() < kSmallestBurst * nominal_v_ / 2) stop();

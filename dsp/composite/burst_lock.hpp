@@ -27,8 +27,7 @@ class BurstLock {
     double cycles = 0;                       ///< Expected from the last burst to this one.
     RunningMean<std::complex<double>> turn;  ///< Burst times the one before, less what was expected.
     Tracker phase;                           ///< In cycles, at the middle of the burst.
-    RunningMean<double> error;
-    bool stepped = false;
+    RunningMean<double> error;               ///< Unlike the tracker's own, it counts steps.
   };
 
   void advance(const LineView& line);

@@ -50,8 +50,8 @@ class ColourDecoder::State {
   }
 
   Completed decode(const LineView& view) {
-    if (view.number != raster_.next(std::exchange(last_number_, view.number))) assembler_.interrupt();
     demodulate(view, next_line());
+    line(0).renumbered = view.number != raster_.next(std::exchange(last_number_, view.number));
     return finish_lines();
   }
 
@@ -71,6 +71,7 @@ class ColourDecoder::State {
     std::optional<RowPlace> place;
     std::optional<Subcarrier> carrier;  ///< Empty for monochrome, and outside the picture.
     SecamLine secam_kind = SecamLine::red;
+    bool renumbered = false;
     float chroma_gain = 1;
     float noise_v = 0;
     GridPixels pixels;  ///< Composite, and later luma.
@@ -125,6 +126,7 @@ class ColourDecoder::State {
 
   Completed finish_lines() {
     if (line(comb_reach_).carrier) separate(comb_reach_);
+    if (std::exchange(line(comb_reach_ + 1).renumbered, false)) assembler_.interrupt();
     return line(comb_reach_ + 1).place ? draw(comb_reach_ + 1) : Completed::nothing;
   }
 

@@ -6,6 +6,7 @@ namespace backporch {
 namespace {
 
 constexpr int kMostBroadLines = 10;
+constexpr double kSmallestStepUs = 0.03;
 constexpr double kLargestStepUs = 8;
 
 /// Sync size is averaged until its error is this small, if that takes no more than a few fields.
@@ -85,12 +86,7 @@ double Flywheel::follow_clean(const SyncProbe& probe, bool broad) {
     const bool equalising = probe.late_tip(*edge) - early > 0.5 * size;
     if (!equalising) take_size(porch - probe.tip(*edge));
   }
-  const double step = *edge - timing_.value();
-  if (std::abs(step) > 0.5 * probe.samples_per_us()) {
-    // A little of the step is left to the loops, so that they still learn from a rate that has run away.
-    timing_.shift(step - std::copysign(0.25 * probe.samples_per_us(), step));
-  }
-  timing_.correct(*edge);
+  timing_.correct_or_step(*edge, kSmallestStepUs * probe.samples_per_us() + 6 * std::sqrt(timing_.error()));
   return 1;
 }
 

@@ -19,6 +19,7 @@ void Tracker::reset(double value, double rate, int lines) {
   chosen_ = 0;
   memory_ = lines;
   scored_ = 0;
+  steps_ = 0;
 }
 
 void Tracker::correct(double measured) {
@@ -41,6 +42,13 @@ void Tracker::correct(double measured) {
   const double good_enough = std::ranges::min(error_) * (1 + 1.5 * std::sqrt(forget));
   chosen_ = 0;
   while (chosen_ + 1 < kLoops && error_[chosen_] > good_enough) ++chosen_;
+}
+
+void Tracker::correct_or_step(double measured, double limit) {
+  constexpr int kMostSteps = 2;  // There and back, for one false measurement.
+  steps_ = std::abs(measured - value()) > limit ? std::min(steps_, kMostSteps) + 1 : 0;
+  if (steps_ > 0 && steps_ <= kMostSteps) shift(measured - value());
+  correct(measured);
 }
 
 void Tracker::advance() {

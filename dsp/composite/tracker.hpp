@@ -23,6 +23,10 @@ class Tracker {
 
   void correct(double measured);
 
+  /// The same, but a miss beyond `limit` is taken at once, as an edit or a gap. Only a run of them is left
+  /// for the loops to learn from.
+  void correct_or_step(double measured, double limit);
+
   /// Moves on to the next line.
   void advance();
 
@@ -36,6 +40,7 @@ class Tracker {
   std::array<double, kLoops> rate_{};
   std::array<double, kLoops> error_{};
   int chosen_ = 0;
+  int steps_ = 0;   ///< In a row.
   int memory_ = 0;  ///< Measurements behind the estimates.
   int scored_ = 0;  ///< Measurements behind the errors.
 };

@@ -3,6 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "dsp/standard/raster.hpp"
 #include "tests/support/pictures.hpp"
 #include "tests/support/workspace.hpp"
 
@@ -33,12 +34,12 @@ void expect_bars(const RgbImage& image, int count, int rows, double within_deg) 
       EXPECT_NEAR(hue_deg(colour), hue_deg(kEbuBars[bar]), within_deg) << "bar " << bar << ", row " << row;
     }
   }
-  const auto edge = [&](int row) {
-    int x = 720 * 4 / count - 40;
-    while (x < kPictureWidth && mean_rgb(image, {x, row, 1, 1})[0] < 96) ++x;
-    return x;
-  };
-  for (int row = 2; row < rows; ++row) EXPECT_NEAR(edge(row), edge(rows / 2), 1) << row;
+  // The red in a window across the edge tells its place to a fraction of a pixel.
+  const int middle = kPictureWidth * 4 / count;
+  const double magenta = mean_rgb(image, {middle + 30, 2, 30, rows - 2})[0];
+  const auto edge = [&](int top, int height) { return 50 * mean_rgb(image, {middle - 25, top, 50, height})[0] / magenta; };
+  const double usual = edge(2, rows - 2);
+  for (int row = 2; row + 2 < rows; row += 2) EXPECT_NEAR(edge(row, 2), usual, 1) << row;
 }
 
 TEST(Captures, GeneratorBarsHaveTrueHuesAndLevels) {

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include "dsp/standard/raster.hpp"
 #include "tests/support/pictures.hpp"
 #include "tests/support/workspace.hpp"
 
