@@ -9,16 +9,18 @@ namespace {
 /// The most pixels on either side that standard blanking and its edge can reach.
 constexpr int kWidestMargin = 14;
 
+constexpr float kTolerableNoiseV = 0.01F;
+
 /// The blanking edge, as it shows in the mean of a field's rows. Pixels count inwards from one side.
 struct Edge {
-  int first_usable = 0;  ///< The first pixel with over half its level.
+  int first_usable = 0;  ///< The first pixel with enough of its level to restore.
   int first_whole = 0;
   std::array<float, kWidestMargin> gain{};  ///< Restores those in between.
 };
 
 int pixel_from(bool left, int depth) { return left ? depth : kPictureWidth - 1 - depth; }
 
-std::optional<Edge> find_edge(const Picture& picture, int parity, bool left) {
+std::optional<Edge> find_edge(const Picture& picture, int parity, bool left, float most_gain) {
   std::array<int, kWidestMargin + 1> sums{};
   int rows = 0;
   for (int row = parity + 2; row < picture.height() - 2; row += 10, ++rows) {
@@ -29,11 +31,15 @@ std::optional<Edge> find_edge(const Picture& picture, int parity, bool left) {
   if (inside < 2 * rows || 2 * sums.front() > inside) return std::nullopt;
 
   Edge edge;
-  while (2 * sums[edge.first_usable] < inside) ++edge.first_usable;
-  edge.first_whole = std::min(edge.first_usable + 3, kWidestMargin);
-  const int level = sums[edge.first_whole];
+  int middle = 0;
+  while (2 * sums[middle] < inside) ++middle;
+  edge.first_whole = std::min(middle + 3, kWidestMargin);
+  const auto level = static_cast<float>(std::max(sums[edge.first_whole], 1));
+  edge.first_usable = middle;
+  while (edge.first_usable > 0 && most_gain * static_cast<float>(sums[edge.first_usable - 1]) > level)
+    --edge.first_usable;
   for (int depth = edge.first_usable; depth < edge.first_whole; ++depth)
-    edge.gain[depth] = static_cast<float>(level) / static_cast<float>(std::max({sums[depth], level / 2, 1}));
+    edge.gain[depth] = level / std::max(static_cast<float>(sums[depth]), level / most_gain);
   return edge;
 }
 
@@ -57,7 +63,7 @@ void extend(Picture& picture, int parity, bool left, int count) {
     std::fill_n(sharp.begin(), kReach, blurred.front());
     std::fill_n(&sharp[kReach + rows], kReach, blurred[rows - 1]);
     // The weights add up to 16.
-    const std::uint16_t far = done < 2 ? 0 : 3;
+    const std::uint16_t far = done == 0 ? 0 : 3;
     const std::uint16_t middle = 8 - 2 * far;
     for (int row = 0; row < kMostRows; ++row) {
       const std::uint16_t sum = far * (sharp[row] + sharp[row + 4]) + 4 * (sharp[row + 1] + sharp[row + 3]) +
@@ -69,8 +75,8 @@ void extend(Picture& picture, int parity, bool left, int count) {
   }
 }
 
-void fill_side(Picture& picture, int parity, bool left) {
-  const std::optional<Edge> edge = find_edge(picture, parity, left);
+void fill_side(Picture& picture, int parity, bool left, float most_gain) {
+  const std::optional<Edge> edge = find_edge(picture, parity, left, most_gain);
   if (!edge) return;
   for (int row = parity; row < picture.height(); row += 2) {
     for (int depth = edge->first_usable; depth < edge->first_whole; ++depth) {
@@ -100,10 +106,11 @@ void fill_half_line(Picture& picture, int parity) {
 
 }  // namespace
 
-void fill_blanking(const Raster& raster, int parity, Picture& picture) {
+void fill_blanking(const Raster& raster, int parity, float noise_v, Picture& picture) {
+  // Restoring the foot of the edge raises its noise too.
+  const float most_gain = kTolerableNoiseV / std::clamp(noise_v, kTolerableNoiseV / 7, kTolerableNoiseV / 2);
   if (raster.lines == kRaster625.lines) fill_half_line(picture, parity);
-  fill_side(picture, parity, true);
-  fill_side(picture, parity, false);
+  for (const bool left : {true, false}) fill_side(picture, parity, left, most_gain);
 }
 
 }  // namespace backporch

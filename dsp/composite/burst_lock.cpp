@@ -11,6 +11,9 @@ constexpr double kSmallestBurst = 0.08;
 
 constexpr double kFewestLines = 5;
 
+/// With more noise than this in a standard burst, colour would only come and go.
+constexpr double kMostNoise = 1.1;
+
 /// How much of the line's noise figure reaches each component of a burst measurement.
 constexpr double kNoiseInBurst = 0.4;
 
@@ -102,7 +105,8 @@ void BurstLock::judge(std::complex<double> burst, double noise_v) {
                                  square(0.8 * kSmallestBurst * nominal_v_));
   if (locked_ && (steady < 0.4 * needed || agreement_.value() < 0.3)) {
     stop();
-  } else if (!locked_ && steady > needed && power_.count() >= kFewestLines) {
+  } else if (!locked_ && steady > needed && power_.count() >= kFewestLines &&
+             noise_v < kMostNoise * nominal_v_) {
     start(burst, noise_v);
   }
 }

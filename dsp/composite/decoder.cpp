@@ -73,7 +73,6 @@ class ColourDecoder::State {
     SecamLine secam_kind = SecamLine::red;
     bool renumbered = false;
     float chroma_gain = 1;
-    float noise_v = 0;
     GridPixels pixels;  ///< Composite, and later luma.
     GridChroma band;    ///< Chroma, and the luma around it.
     GridChroma chroma;  ///< For SECAM, only the line's own component.
@@ -100,8 +99,7 @@ class ColourDecoder::State {
     }
     const std::optional<Subcarrier> carrier = find_colour(view, out);
     if (!row) return;
-    out.place = {*row, view.field, view.locked, view.numbered, view.interlaced};
-    out.noise_v = view.noise_v;
+    out.place = {*row, view.field, view.locked, view.numbered, view.interlaced, view.noise_v};
     if (!view.locked) return;
     limiter_.take(view, *row, volts_);
     split_pixels(volts_, out.pixels);
@@ -158,7 +156,7 @@ class ColourDecoder::State {
     if (settings_.comb == Comb::notch || &above == &here) {
       line_comb_.notch(here.band, here.chroma);
     } else {
-      line_comb_.separate(above.band, here.band, below.band, here.noise_v, here.chroma);
+      line_comb_.separate(above.band, here.band, below.band, here.place->noise_v, here.chroma);
     }
     if (frame_comb_) {
       mixer_.low_pass(here.pixels, low_luma_);
@@ -183,7 +181,7 @@ class ColourDecoder::State {
       }
     }
     if (here.place->locked)
-      noise_reducer_.reduce(here.place->row, here.place->field, here.noise_v, here.pixels, chroma_);
+      noise_reducer_.reduce(here.place->row, here.place->field, here.place->noise_v, here.pixels, chroma_);
     return assembler_.put(*here.place, here.pixels, chroma_, here.carrier ? here.chroma_gain : 0);
   }
 

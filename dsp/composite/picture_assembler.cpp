@@ -134,7 +134,8 @@ PictureAssembler::Completed PictureAssembler::complete() {
   // A stream seldom opens at the top of a field.
   if (!any_picture_ && field.rows < rows) return Completed::nothing;
 
-  if (fill_blanking_ && unlocked_rows_ == 0) fill_blanking(standard_->raster, parity, picture_);
+  if (fill_blanking_ && unlocked_rows_ == 0)
+    fill_blanking(standard_->raster, parity, field.last.noise_v, picture_);
   if (!any_picture_ || (whole && !paired) || !field.last.interlaced)
     double_lines(parity, field.last.interlaced);
   picture_.scan = field.last.interlaced ? Scan::top_field_first : Scan::progressive;

@@ -14,6 +14,7 @@ struct RowPlace {
   bool locked = false;
   bool numbered = false;
   bool interlaced = true;
+  float noise_v = 0;
 };
 
 /// Turns decoded lines into 8-bit rows, and rows into fields and frames.

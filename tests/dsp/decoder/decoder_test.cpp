@@ -162,6 +162,16 @@ TEST(ColourDecoder, KeepsFlatColoursAtSixteenDecibelsOfCarrierToNoise) {
   EXPECT_LE(bars_error(decoded.last(), 20, 500), 8);
 }
 
+TEST(ColourDecoder, StaysMonochromeWhereColourWouldFlicker) {
+  const Analytic signal{.rate_hz = 10e6, .lines = 5000};
+  Samples samples = signal.make();
+  add_noise(samples, signal.rate_hz, video_noise_v(9));
+  const Decoded decoded = decode(signal, samples);
+  EXPECT_TRUE(decoded.status.locked);
+  const std::span chroma = decoded.fields.back().picture.bytes().last(kPictureWidth * 576);
+  EXPECT_EQ(std::ranges::count(chroma, Picture::kNeutral), chroma.size());
+}
+
 TEST(ColourDecoder, IsBackWithinTwoFieldsOfAnyLostSamples) {
   // A ramp down the picture shows rows that are out of place, and the bars show the colour.
   const auto card = [](double x, int row) {

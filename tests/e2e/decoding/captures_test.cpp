@@ -37,7 +37,9 @@ void expect_bars(const RgbImage& image, int count, int rows, double within_deg) 
   // The red in a window across the edge tells its place to a fraction of a pixel.
   const int middle = kPictureWidth * 4 / count;
   const double magenta = mean_rgb(image, {middle + 30, 2, 30, rows - 2})[0];
-  const auto edge = [&](int top, int height) { return 50 * mean_rgb(image, {middle - 25, top, 50, height})[0] / magenta; };
+  const auto edge = [&](int top, int height) {
+    return 50 * mean_rgb(image, {middle - 25, top, 50, height})[0] / magenta;
+  };
   const double usual = edge(2, rows - 2);
   for (int row = 2; row + 2 < rows; row += 2) EXPECT_NEAR(edge(row, 2), usual, 1) << row;
 }

@@ -57,8 +57,7 @@ TEST(Photographs, ComeThroughTheLineCombAtAnyRate) {
 TEST(Photographs, ComeThroughTheFrameCombNearlyAsWellAsPalAllows) {
   const Score score = round_trip("16M", "3d");
   EXPECT_GE(score.unblanked_db, 41);
-  // What was never sent holds the whole picture's score down.
-  EXPECT_GE(score.whole_db, 36.5);
+  EXPECT_GE(score.whole_db, 38);
 }
 
 }  // namespace
