@@ -2,6 +2,7 @@
 // Sources: config/limits.cpp config/document.cpp config/units.cpp io/text_file.cpp dsp/names.cpp
 // Sources: daemon/measure/json_formats.cpp daemon/measure/rows.cpp dsp/standard/standard.cpp
 // Sources: dsp/measure/quantities.cpp dsp/measure/report.cpp dsp/measure/estimate.cpp
+// Libraries: tomlplusplus
 
 #include "daemon/measure/reference.hpp"
 #include "io/text_file.hpp"
