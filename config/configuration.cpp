@@ -82,7 +82,12 @@ ServiceSettings salvage_settings(const fs::path& file) {
 }
 
 Configuration Configuration::read(const fs::path& file, const std::optional<Address>& listen) {
-  return parse(read_document(file), file, listen);
+  const std::string text = read_document(file);
+  // More likely a save that failed than a wish to go off the air.
+  if (trim_space(text).empty()) {
+    throw InputError(fmt::format("{} is empty", file.string()), "Start from one of the examples");
+  }
+  return parse(text, file, listen);
 }
 
 Configuration Configuration::parse(const std::string& text, const fs::path& file,

@@ -21,13 +21,24 @@ constexpr int kMaxRepairs = 200;
 /// toml++ bounds the nesting of values, but recurses once for each dot of a key.
 constexpr std::ptrdiff_t kMaxDots = 2000;
 
-/// Puts straight quotes round the value on one line, if the want of them is all that can be wrong with it.
-bool quote_value(std::string& text, std::size_t line) {
+std::size_t start_of_line(const std::string& text, std::size_t line) {
   std::size_t start = 0;
-  for (; line > 1; --line) {
-    start = text.find('\n', start);
-    if (start++ == std::string::npos) return false;
-  }
+  for (; line > 1 && start < text.size(); --line)
+    start = std::min(text.find('\n', start), text.size() - 1) + 1;
+  return start;
+}
+
+/// Text copied from a web page brings these with it. One within quotes is meant.
+bool replace_no_break_space(std::string& text, std::size_t start) {
+  constexpr std::string_view kNoBreakSpace = "\u00a0";
+  const std::size_t found = text.find(kNoBreakSpace, start);
+  if (found >= text.find_first_of("\"'\n", start)) return false;
+  text.replace(found, kNoBreakSpace.size(), " ");
+  return true;
+}
+
+/// Puts straight quotes round the value on one line, if the want of them is all that can be wrong with it.
+bool quote_value(std::string& text, std::size_t start) {
   const std::size_t equals = text.find_first_of("=#\n", start);
   if (equals == std::string::npos || text[equals] != '=') return false;
   const std::string_view rest =
@@ -53,7 +64,9 @@ toml::table parse_table(std::string& text, const std::string& name) {
       return toml::parse(text);
     } catch (const toml::parse_error& error) {
       const std::size_t line = error.source().begin.line;
-      if (repairs < kMaxRepairs && quote_value(text, line)) continue;
+      const std::size_t start = start_of_line(text, line);
+      if (repairs < kMaxRepairs && (replace_no_break_space(text, start) || quote_value(text, start)))
+        continue;
       throw InputError(fmt::format("{}:{}: {}", name, line, error.description()),
                        "Write each line as [section] or key = \"value\", once, with # before a comment");
     }

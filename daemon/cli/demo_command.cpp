@@ -37,6 +37,8 @@ TxSettings station(const Arguments& given) {
   tx.source.loop = true;
   // Air of its own, so that two demonstrations do not interfere.
   tx.signal.operand = fmt::format("sim:air=demo-{}", getpid());
+  // A browser will be competing for the processor.
+  if (given.web) tx.signal.operand += ",buffer=100";
   return tx;
 }
 

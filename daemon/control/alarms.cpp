@@ -6,8 +6,8 @@ namespace backporch {
 namespace {
 
 constexpr double kPassingS = 5;
-/// A source takes a moment to give its first picture.
-constexpr double kSourceGraceS = 1.5;
+/// A source takes a moment to give its first picture, and a receiver to work out what it has found.
+constexpr double kSettlingS = 1.5;
 
 void add_health(std::vector<Fault>& faults, std::string_view side, std::string_view name,
                 const Health& health) {
@@ -41,7 +41,7 @@ void Alarms::watch_counts(const TxStatus& tx, const RxStatus& rx) {
            fmt::format("Samples reached the radio too late (underruns: {}). {}", tx.underruns, kRemedy)},
           kPassingS);
   }
-  if (overruns_.exchange(rx.overruns) < rx.overruns) {
+  if (overruns_.exchange(rx.overruns) < rx.overruns && rx.seconds > kSettlingS) {
     raise({"RX overrun", fmt::format("Samples were taken from the radio too late (overruns: {}). {}",
                                      rx.overruns, kRemedy)},
           kPassingS);
@@ -61,7 +61,7 @@ std::vector<Fault> faults_in(const StationStatus& status) {
   std::vector<Fault> faults;
   add_health(faults, "TX", "transmitter", status.tx_health);
   add_health(faults, "RX", "receiver", status.rx_health);
-  if (status.on_air() && !status.tx.source_present && status.tx.seconds > kSourceGraceS) {
+  if (status.on_air() && !status.tx.source_present && status.tx.seconds > kSettlingS) {
     faults.push_back(
         {"Source lost", fmt::format("The source '{}' gives no picture, so the card is on the air. "
                                     "Check its cable, or whatever feeds it.",

@@ -65,7 +65,7 @@ TEST(Configuration, BuildsBothPipelines) {
   EXPECT_EQ(parse(kLink).with({{"tx.channel", "1.255G"}}).transmitter().value().signal.frequency_hz, 1255e6);
 }
 
-TEST(Configuration, AnEmptyFileRunsNothing) {
+TEST(Configuration, RunsNothingByDefault) {
   EXPECT_FALSE(parse("").settings().transmitter());
   EXPECT_FALSE(parse("").settings().receiver());
   EXPECT_TRUE(parse("").settings().web.listen.loopback());
@@ -131,9 +131,11 @@ TEST(Configuration, ReadsAFileHoweverItIsSavedOrTyped) {
   for (const std::string& bytes :
        {"\xef\xbb\xbf" + kLink, crlf, utf16, replaced(replaced(capitals, "SIM:", "sim:"), "SIM:", "sim:"),
         replaced(kLink, "-2.5", "-2,5  # dB"), replaced(kLink, "\"E7\"", "E7"),
-        replaced(kLink, "\"E7\"", "“E7”"), replaced(kLink, "true", "On")}) {
+        replaced(kLink, "\"E7\"", "“E7”"), replaced(kLink, "true", "On"),
+        replaced(kLink, " = ", "\u00a0=\u00a0")}) {
     EXPECT_TRUE(read(bytes) == wanted) << bytes;
   }
+  EXPECT_TRUE(refuses([&] { read("\xef\xbb\xbf\r\n"); }, {"is empty"}));
   EXPECT_TRUE(refuses_file(replaced(kLink, "-2.5", "1,250"), {":8:", "decimals or thousands"}));
 }
 

@@ -28,8 +28,10 @@ let airs = 0;
  * @param {{ lossless: boolean }} options
  */
 export function loopback({ lossless }) {
-  const radio = `sim:air=service-${process.pid}-${++airs}${lossless ? ",lossless=1" : ""}`;
-  return readFileSync(join(ROOT, "config/examples/loopback.toml"), "utf8").replaceAll('"sim:"', `"${radio}"`);
+  const air = `air=service-${process.pid}-${++airs}`;
+  return readFileSync(join(ROOT, "config/examples/loopback.toml"), "utf8")
+    .replace('to = "sim:', `to = "sim:${air},${lossless ? "lossless=1," : ""}`)
+    .replace('from = "sim:', `from = "sim:${air}`);
 }
 
 /** @param {string[]} args */

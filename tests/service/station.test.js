@@ -139,7 +139,7 @@ test("a token guards all but the page and /healthz", async (t) => {
 });
 
 test("it runs, with warnings, when it may neither lock memory nor take priority", async (t) => {
-  const service = new Service("");
+  const service = new Service("version = 1");
   const unprivileged = process.getuid?.() === 0 ? ["setpriv", "--bounding-set=-ipc_lock,-sys_nice"] : [];
   const serve = [PROGRAM, "serve", "--config", service.file, "--state-dir", service.state];
   await service.start({ command: ["prlimit", "--memlock=0", "--rtprio=0", ...unprivileged, ...serve] });
