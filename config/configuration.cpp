@@ -100,7 +100,8 @@ Configuration Configuration::parse(const std::string& text, const fs::path& file
 
   std::vector<DocumentEntry> entries = parse_document(text, file.string());
   // A file from a later Backporch should be refused for its version, not for a key that came with it.
-  std::ranges::stable_partition(entries, [](const DocumentEntry& entry) { return entry.key == "version"; });
+  std::stable_partition(entries.begin(), entries.end(),
+                        [](const DocumentEntry& entry) { return entry.key == "version"; });
   for (const DocumentEntry& entry : entries) {
     made.lines_[entry.key] = entry.line;
     check_at(place, entry.key, [&] { admit_named_key(entry.key, settings); });
