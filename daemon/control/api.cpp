@@ -164,6 +164,7 @@ HttpResponse Api::dispatch(const HttpRequest& request) {
   const auto handler = methods.find(request.method);
   if (handler == methods.end()) {
     std::vector<std::string_view> names;
+    names.reserve(methods.size());
     for (const auto& method : methods) names.push_back(method.first);
     const std::string allowed = fmt::to_string(fmt::join(names, ", "));
     HttpResponse response = http_error(405, fmt::format("That method does not apply here. Use {}.", allowed));

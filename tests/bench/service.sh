@@ -5,4 +5,6 @@ source tools/node.sh
 
 need_node
 command -v chromium >/dev/null || need chromium
-node tests/bench/browsers.js "$@"
+status=0
+for kind in imitated real; do node tests/bench/browsers.js "$kind" || status=1; done
+exit "$status"

@@ -4,26 +4,13 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loopback, Service } from "../service/harness.js";
+import { imitateConsole } from "./console-load.js";
 import { fullDisk, hog, kills, stalledPipe } from "./trials.js";
 
 const [minutes, smallDisk] = [Number(process.argv[2]), process.argv[3]];
 
 /** Memory in use rises and falls by a few pictures from one moment to the next. */
 const SLACK_MB = 2;
-
-/** What an open console asks for, and how often in milliseconds. */
-const REQUESTS = {
-  "sent.jpg": 110,
-  "received.jpg": 110,
-  pulse: 220,
-  spectrum: 220,
-  vectorscope: 220,
-  "waveform?line=17": 220,
-  status: 250,
-  trend: 1000,
-  "/metrics": 5000,
-  "report.html": 10000,
-};
 
 /**
  * Each setting steps through its values in turn, one change a second, so that the whole repeats each minute.
@@ -56,15 +43,7 @@ async function steadyRun() {
   const service = await new Service(loopback({ lossless: false })).start();
   await service.measuring();
   const seconds = Math.round(60 * minutes);
-  let running = true;
-  let answers = 0;
-  const watchers = Object.entries(REQUESTS).map(async ([path, periodMs]) => {
-    for (; running; ++answers) {
-      const response = await service.fetch(path);
-      assert.ok(response.ok, `${path} gave ${response.status}`);
-      await Promise.all([response.arrayBuffer(), sleep(Math.min(periodMs, 1000 * seconds))]);
-    }
-  });
+  const watcher = imitateConsole(service, [{ periodMs: 5000, paths: ["/metrics", "report.html"] }]);
 
   const memory = [];
   for (let second = 0; second < seconds; ++second) {
@@ -76,8 +55,7 @@ async function steadyRun() {
       console.error(`  ${(second + 1) / 60} min: ${mean(memory.slice(-60)).toFixed(1)} MB`);
     }
   }
-  running = false;
-  await Promise.all(watchers);
+  await watcher.stop();
   const { tx, rx } = await service.measuring();
   assert.equal(await service.stop(), 0);
 
@@ -86,7 +64,7 @@ async function steadyRun() {
   const growth = late
     ? `${early.toFixed(1)} MB grew to ${late.toFixed(1)} MB`
     : `${mean(memory).toFixed(1)} MB (growth needs 3 minutes)`;
-  const result = `${rx.fields} fields, ${answers} answers, ${seconds} changes, ${tx.underruns} underruns, ${rx.overruns} overruns, ${growth}`;
+  const result = `${rx.fields} fields, ${watcher.tally.answers} answers, ${seconds} changes, ${tx.underruns} underruns, ${rx.overruns} overruns, ${growth}`;
   assert.ok(tx.underruns === 0 && !(late > early + SLACK_MB), result);
   return result;
 }
