@@ -2,14 +2,13 @@
 // Sources: config/service_*.cpp config/configuration.cpp config/document.cpp config/keys.cpp
 // Sources: config/saved_changes.cpp config/choices.cpp config/units.cpp config/panel_settings.cpp
 // Sources: dsp/names.cpp dsp/standard/standard.cpp dsp/standard/channels.cpp
-// Sources: io/gpio/pin.cpp io/radio/operand.cpp io/text_file.cpp io/log.cpp
-// Libraries: tomlplusplus spdlog SoapySDR
+// Sources: io/gpio/pin.cpp io/radio/operand.cpp io/text_file.cpp
+// Libraries: tomlplusplus SoapySDR
 
 #include <algorithm>
 
 #include "config/saved_changes.hpp"
 #include "dsp/composite/test_signals.hpp"
-#include "io/log.hpp"
 #include "io/media/generators.hpp"
 #include "io/radio/radios.hpp"
 #include "io/signal/open.hpp"
@@ -44,7 +43,6 @@ void require_confined(const ServiceSettings& settings) {
 void fuzz(std::string_view bytes) {
   static const Configuration station = Configuration::parse(
       "sources.film = 'a.mkv'\nrx.from = 'sim:'\n[tx]\nto = 'sim:'\nchannel = 'E7'", "station.toml");
-  log::set_threshold(log::Level::error);
   const std::string text = decode_text(bytes);
   if (text.starts_with("Host: ")) {
     const Address address = parse_address(text.substr(6));
