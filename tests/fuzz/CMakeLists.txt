@@ -8,6 +8,8 @@ find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 include_directories(${root})
 add_compile_definitions(HWY_COMPILE_ONLY_STATIC _GLIBCXX_ASSERTIONS)
+# The packaged parser, as in the product. Its header-only form aborts on its own assertions.
+add_compile_definitions(TOML_HEADER_ONLY=0 TOML_SHARED_LIB=1)
 add_compile_options(-O1 -g1 -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
