@@ -1,9 +1,11 @@
 #include "daemon/scan/scanner.hpp"
 
 #include <algorithm>
+#include <chrono>
 
 #include "dsp/composite/decoder.hpp"
 #include "dsp/composite/sync_separator.hpp"
+#include "dsp/error.hpp"
 #include "dsp/rf/demodulator.hpp"
 #include "dsp/rf/fit.hpp"
 #include "dsp/rf/recognition.hpp"
@@ -15,6 +17,7 @@ namespace {
 constexpr double kSettlingS = 0.02;  // For the radio's synthesiser and gain control.
 constexpr double kLookS = 0.045;
 constexpr double kPictureS = 0.12;
+constexpr std::chrono::seconds kLongestStall{20};
 constexpr std::size_t kBlock = Demodulator::kMaxBlock;
 
 /// How far from its channel a station may be. FM transmitters are not exact, nor is their centre.
@@ -25,8 +28,15 @@ std::vector<std::byte> record(SignalSource& source, double seconds) {
   const std::size_t sample_bytes = source.info().format.sample_bytes();
   std::vector<std::byte> bytes(static_cast<std::size_t>(seconds * source.info().rate_hz) * sample_bytes);
   std::span<std::byte> room = bytes;
+  auto last_heard = std::chrono::steady_clock::now();
   while (!room.empty()) {
     const Transfer transfer = source.read(room);
+    const auto now = std::chrono::steady_clock::now();
+    if (transfer.samples > 0) last_heard = now;
+    if (now - last_heard > kLongestStall) {
+      throw DeviceError(source.info().name + " has stopped giving samples",
+                        "Check the radio, and scan again");
+    }
     room = room.subspan(transfer.samples * sample_bytes);
     if (transfer.status == Transfer::Status::ended) break;
   }

@@ -1,6 +1,8 @@
 #include "dsp/rf/recognition.hpp"
 
 #include <algorithm>
+#include <array>
+#include <numeric>
 
 #include "dsp/error.hpp"
 #include "dsp/rf/trial.hpp"
@@ -28,6 +30,21 @@ double envelope_unrest(std::span<const Complex> iq) {
     power += now;
   }
   return power > 0 ? 1 - square(sum) / (count * power) : 1;
+}
+
+/// Captures often begin before the transmitter or the radio's amplifier is on.
+std::span<const Complex> without_quiet_start(std::span<const Complex> iq) {
+  constexpr std::size_t kParts = 64;
+  const std::size_t length = iq.size() / kParts;
+  std::array<double, kParts> power{};
+  for (std::size_t part = 0; part < kParts; ++part) {
+    for (std::size_t n = 0; n < length; n += length / 64 | 1U)
+      power[part] += std::norm(iq[part * length + n]);
+  }
+  const double least = 0.02 * std::accumulate(power.begin(), power.end(), 0.0) / kParts;
+  const auto quiet = static_cast<std::size_t>(
+      std::ranges::find_if(power, [&](double sum) { return !(sum < least); }) - power.begin());
+  return quiet > 0 ? iq.subspan(std::min(quiet + 1, kParts) * length) : iq;
 }
 
 }  // namespace
@@ -71,6 +88,7 @@ const Standard* find_variant(const Standard& like, std::optional<double> sound_o
 
 std::optional<RfRecognition> recognise_rf(std::span<const Complex> iq, double rate_hz, const RfHints& hints) {
   if (!(rate_hz >= 1e6 && rate_hz <= 1e9)) return std::nullopt;
+  iq = without_quiet_start(iq);
   if (hints.modulation ? hints.modulation == Modulation::fm : hints.fm.has_value()) {
     return recognise_fm(iq, rate_hz, hints);
   }

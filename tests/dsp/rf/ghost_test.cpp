@@ -80,9 +80,7 @@ double cut_db(const std::vector<float>& before, const std::vector<float>& after,
   const auto echo = [&](const std::vector<float>& video) {
     return response_at(video, clean, delay_us, from_hz, to_hz) / response_at(video, clean, 0, from_hz, to_hz);
   };
-  const double db = to_db(echo(before) / echo(after));
-  std::printf("cut %g us %g: %.1f\n", delay_us, to_hz, db);
-  return db;
+  return to_db(echo(before) / echo(after));
 }
 
 TEST(Ghosts, AnEchoOfAnyPhaseIsCutByTwentyDecibels) {

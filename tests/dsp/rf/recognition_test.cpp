@@ -61,6 +61,12 @@ TEST(RfRecognition, SeesThroughNoiseDcAndAnImage) {
   expect_vsb(air.unbalance(1, 5).add_tone(0, 0.3), "pal-b", -2.1e6, false);
 }
 
+TEST(RfRecognition, LooksPastAQuietStart) {
+  Air air = pal_b();
+  std::fill_n(air.iq.begin(), air.iq.size() / 3, 0);
+  expect_vsb(air.add_noise(0.003), "pal-b", 0, false);
+}
+
 TEST(RfRecognition, TellsTheSidebandsApartWithoutSound) {
   Air air = bars("-m b --filter --noaudio");
   expect_vsb(air, "pal-b", 0, false);
