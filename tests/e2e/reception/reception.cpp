@@ -41,13 +41,12 @@ double Received::flat_colour_error() const {
     patch.top += picture.height / 2;
     worst = std::max(worst, colour_error(mean_rgb(picture, patch), kEverydayColours[column]));
   }
-  std::printf("flat %.1f\n", worst);
+  testing::Test::RecordProperty("flat_colour_error", fmt::format("{:.1f}", worst));
   return worst;
 }
 
 double Received::tone_sinad_db() const {
   if (sound.size() < 6000) return 0;
-  std::printf("sinad %.1f\n", sinad_db(std::span(sound).last(5280).first(4800), 1000, kSoundRateHz));
   return sinad_db(std::span(sound).last(5280).first(4800), 1000, kSoundRateHz);
 }
 
@@ -68,10 +67,9 @@ Received ReceptionTest::receive(const Air& air) {
 }
 
 Received ReceptionTest::receive_file(const std::filesystem::path& path, double rate_hz) {
-  const Outcome outcome = folder.run(
-      fmt::format("backporch rx '{}' --rate {:.0f} --to got.png --to got.wav --json", path.string(), rate_hz));
+  const Outcome outcome = folder.run(fmt::format(
+      "backporch rx '{}' --rate {:.0f} --to got.png --to got.wav --json", path.string(), rate_hz));
   if (outcome.status != 0) throw std::runtime_error(outcome.err);
-  if (getenv("KEEP")) folder.must(fmt::format("cp got.png /tmp/wt/scratch/rf/$(date +%s%N).png"));
   const auto summary = nlohmann::json::parse(outcome.out);
   const std::string system = summary["system"];
   folder.must("sox got.wav -t f32 -c 1 got.f32");

@@ -36,7 +36,8 @@ TEST(Scan, ListsTheOneStationOnAirWithItsThumbnail) {
 
 TEST(Scan, SaysWhenThereIsNothingAndRefusesAFile) {
   const Workspace folder;
-  const Outcome empty = folder.run(fmt::format("backporch scan {},noise=-30 --channel E5 --json", private_air()));
+  const Outcome empty =
+      folder.run(fmt::format("backporch scan {},noise=-30 --channel E5 --json", private_air()));
   EXPECT_EQ(empty.status, 3) << empty.err;
   EXPECT_TRUE(nlohmann::json::parse(empty.out)["stations"].empty());
   EXPECT_FALSE(std::filesystem::exists(folder / "backporch-scan"));

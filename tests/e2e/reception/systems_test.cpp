@@ -29,9 +29,11 @@ TEST_P(HacktvModes, AreRecognisedAndDecoded) {
 // Debian's hacktv gets 525-line colour right only with a whole number of samples in a line.
 INSTANTIATE_TEST_SUITE_P(
     Reception, HacktvModes,
-    testing::Values(Mode{"b", "-m b", 16e6, "pal-b", 5, 50}, Mode{"b_filtered", "-m b --filter", 16e6, "pal-b", 5, 50},
+    testing::Values(Mode{"b", "-m b", 16e6, "pal-b", 5, 50},
+                    Mode{"b_filtered", "-m b --filter", 16e6, "pal-b", 5, 50},
                     Mode{"i", "-m i", 16e6, "pal-i", 5, 50}, Mode{"m", "-m m", 13.5e6, "ntsc-m", 5, 50},
-                    Mode{"pal_d", "-m pal-d", 16e6, "pal-d", 10, 40}, Mode{"pal_m", "-m pal-m", 13.5e6, "pal-m", 10, 40},
+                    Mode{"pal_d", "-m pal-d", 16e6, "pal-d", 10, 40},
+                    Mode{"pal_m", "-m pal-m", 13.5e6, "pal-m", 10, 40},
                     Mode{"d", "-m d", 16e6, "secam-d", 10, 40}, Mode{"l", "-m l", 16e6, "secam-l", 10, 20},
                     Mode{"pal_fm_folded", "-m pal-fm", 16e6, "pal-b", 10, 30},
                     Mode{"pal_fm_emphasised", "-m pal-fm --filter", 20.25e6, "pal-b", 10, 30},
