@@ -11,8 +11,10 @@ class Sdl {
   /// Throws DeviceError if it is not installed.
   static const Sdl& library();
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a member's name.
 #define BACKPORCH_SDL(name) \
   decltype(&SDL_##name) name = reinterpret_cast<decltype(&SDL_##name)>(find("SDL_" #name))
+  // NOLINTEND(bugprone-macro-parentheses)
   BACKPORCH_SDL(CreateRenderer);
   BACKPORCH_SDL(CreateTexture);
   BACKPORCH_SDL(CreateWindow);

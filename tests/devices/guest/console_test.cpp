@@ -4,6 +4,7 @@
 #include <xf86drmMode.h>
 
 #include "io/descriptor.hpp"
+#include "io/media/stills.hpp"
 #include "tests/devices/bars.hpp"
 #include "tests/devices/process.hpp"
 
@@ -50,9 +51,8 @@ TEST(Program, RxFillsABareConsole) {
   const Descriptor card(open("/dev/dri/card0", O_RDWR | O_CLOEXEC));
   drmDropMaster(card.get());
 
-  workspace.must(
-      "backporch tx v4l2:0,size=640x480 --input webcam --rate 13.5M --seconds 0.32 --to sent.u8 && "
-      "tail -c 2160000 sent.u8 >bars.u8 && mkfifo live.u8");
+  write_text(workspace / "bars.png", encode_png(bars_picture()));
+  workspace.must("backporch tx bars.png --rate 13.5M --seconds 0.16 --to bars.u8 && mkfifo live.u8");
   const Process aerial(workspace, "sh -c 'exec >live.u8 && cat bars.u8 bars.u8 && exec sleep 600'");
   Process receiver(workspace, "backporch rx live.u8 --rate 13.5M --to display:");
   EXPECT_TRUE(eventually([&] { return !receiver.running() || monitor_shows_bars(card.get()); }) &&

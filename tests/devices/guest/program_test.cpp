@@ -23,11 +23,17 @@ class PixelFormat : public testing::TestWithParam<const char*> {};
 
 TEST_P(PixelFormat, BarsComeOutOfRx) {
   const Workspace workspace;
-  // Only the end is decoded, since the card is on air until the camera has started.
-  workspace.must(std::string("backporch tx v4l2:") + GetParam() +
-                 ",size=320x180 --input webcam --fit stretch --rate 13.5M --seconds 0.24 --to sent.u8 && "
-                 "tail -c 1400000 sent.u8 >end.u8 && backporch rx end.u8 --rate 13.5M --to seen.png");
-  const testing::AssertionResult bars = shows_bars(workspace / "seen.png", 8, kMargin);
+  // Only the end is decoded, since the card is on air until the camera has started. That can take longer
+  // the first time, while the guest waits for the host's disk.
+  testing::AssertionResult bars = testing::AssertionFailure();
+  for (const char* seconds : {"0.24", "1.2"}) {
+    if (bars) break;
+    workspace.must(std::string("backporch tx v4l2:") + GetParam() +
+                   ",size=320x180 --input webcam --fit stretch --rate 13.5M --to sent.u8 --seconds " +
+                   seconds);
+    workspace.must("tail -c 1400000 sent.u8 >end.u8 && backporch rx end.u8 --rate 13.5M --to seen.png");
+    bars = shows_bars(workspace / "seen.png", 8, kMargin);
+  }
   EXPECT_TRUE(bars);
   std::cout << bars.message() << "\n";
 }

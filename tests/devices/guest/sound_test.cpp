@@ -131,10 +131,13 @@ TEST(Program, AToneGoesFromOneSoundCardThroughTxAndRxToAnother) {
         "--audio alsa:" +
         kFarEnd);
   }
+  // Over and over, since the first time the guest may stall while it waits for the host's disk.
+  workspace.must("mkfifo live.cs16");
+  const Process aerial(workspace, "sh -c 'while cat tv.cs16; do :; done >live.cs16'");
   const auto capture = open_sound_capture(kFarEnd);
-  Process receiver(workspace, "backporch rx tv.cs16 --rate 8M --to alsa:" + kNearEnd);
+  Process receiver(workspace, "backporch rx live.cs16 --rate 8M --to alsa:" + kNearEnd);
   EXPECT_TRUE(hears_tone(*capture, 0.2, 25)) << receiver.output();
-  EXPECT_EQ(receiver.wait(), 0) << receiver.output();
+  EXPECT_EQ(receiver.terminate(), 0) << receiver.output();
 }
 
 }  // namespace
