@@ -60,7 +60,8 @@ void ClassicDecoder::follow_framer(Counts& counts) {
 }
 
 void ClassicDecoder::read(Bit bit, std::span<float> sound, Produced& produced, Counts& counts) {
-  const bool trusted = bits_out_of_lock_ < kDelayBits;
+  // Lock is lost about a superframe after the trouble begins.
+  const bool trusted = bits_out_of_lock_ < kDelayBits - kSuperframeBits;
   if (multiplexer_.tributary() == Tributary::sound) {
     for (const float sample : trusted ? cvsd_.decode(bit) : cvsd_.mute()) sound[produced.sound++] = sample;
   } else if (multiplexer_.tributary() == Tributary::picture && assembler_.push(bit, trusted, counts)) {

@@ -10,7 +10,7 @@ constexpr float kSyllabicDecay = 0.98758F;    // 5 ms
 constexpr float kIntegratorDecay = 0.93941F;  // 1 ms
 
 // The standard's step ratio and its two reference patterns disagree. These steps meet the patterns.
-constexpr float kLargestStep = 0.73F;
+constexpr float kLargestStep = 0.808F;
 constexpr float kSmallestStep = kLargestStep / 26;
 
 constexpr unsigned kOversampling = kSoundRateHz / kCvsdRate;

@@ -15,6 +15,8 @@ constexpr int kSettledSymbols = 2000;
 
 constexpr double kMostClockError = 0.01;
 constexpr float kFitSmoothing = 1.F / 256;
+constexpr float kActivitySmoothing = 1.F / 32;
+constexpr float kLeastActivity = 0.5F;  // Random symbols give 2.
 
 /// A wide loop finds a fit of about 0.1 in noise, by chasing it.
 constexpr float kFitToLock = 0.25F;
@@ -81,7 +83,9 @@ unsigned LineDemodulator::next_dibit() {
 
   const Decision decision =
       line_.code == LineCode::qpsk ? qpsk_.slice(symbol, locked_) : levels_.slice(symbol.real(), locked_);
-  fit_ += kFitSmoothing * (decision.fit - fit_);
+  // The loops can make a steady level fit perfectly, so it counts only while the symbols keep changing.
+  activity_ += kActivitySmoothing * (std::norm(change) - activity_);
+  fit_ += kFitSmoothing * ((activity_ > kLeastActivity ? decision.fit : 0) - fit_);
   locked_ = fit_ > (locked_ ? kFitToHold : kFitToLock);
   symbols_in_lock_ = locked_ ? std::min(symbols_in_lock_ + 1, kSettledSymbols) : 0;
   return decision.dibit;

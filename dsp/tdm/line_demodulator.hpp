@@ -36,6 +36,7 @@ class LineDemodulator {
   double clock_error_ = 0;
   Complex last_;
   float power_ = 0;
+  float activity_ = 0;
   float fit_ = 0;
   bool locked_ = false;
   int symbols_in_lock_ = 0;

@@ -55,9 +55,7 @@ Decision LevelSlicer::slice(float symbol, bool locked) {
     sum = kDecays[i] * sum + std::sqrt(1 - kDecays[i] * kDecays[i]) * decided / kLevelScale;
   }
   const bool changed = (level < 0) != std::exchange(negative_, level < 0);
-  // Silence would otherwise fit, once the feedback had learnt to supply a level.
-  const float fit = symbol == 0 ? 0 : std::cos(static_cast<float>(kPi) * error);
-  return {(changed ? 2U : 0U) + (inner ? 1U : 0U), fit};
+  return {(changed ? 2U : 0U) + (inner ? 1U : 0U), std::cos(static_cast<float>(kPi) * error)};
 }
 
 }  // namespace backporch::tdm

@@ -6,6 +6,8 @@
 #include "daemon/pipeline/receiver.hpp"
 #include "daemon/pipeline/transmitter.hpp"
 #include "daemon/pipeline/worker.hpp"
+#include "daemon/tdm/receiver.hpp"
+#include "daemon/tdm/sender.hpp"
 #include "tests/support/eventually.hpp"
 #include "tests/support/workspace.hpp"
 
@@ -71,6 +73,22 @@ TEST(RealTime, TheCounterSeesAllocationsAndLocks) {
   EXPECT_EQ(offences, 4);
 }
 #endif
+
+TEST(RealTime, TheTdmSignalThreadsNeitherAllocateNorLockNorWrite) {
+  offences = 0;
+  const test::Workspace work;
+  for (const char* name : {"line.wav", "line.cs16"}) {
+    const TdmLineSettings line{.signal = {.operand = work / name}, .seconds = 1};
+    tdm::Sender sender({.line = line, .source = {.operands = {"pattern:bars"}}});
+    ASSERT_TRUE(test::eventually([&] { return !sender.running(); }));
+    sender.finish();
+    tdm::Receiver receiver({.line = line});
+    ASSERT_TRUE(test::eventually([&] { return !receiver.running(); }));
+    receiver.finish();
+    EXPECT_TRUE(receiver.status().link.locked);
+  }
+  EXPECT_EQ(offences, 0);
+}
 
 struct Link {
   const char* system;
