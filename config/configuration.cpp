@@ -19,7 +19,11 @@ namespace fs = std::filesystem;
 /// A service's working directory is no place that its user has chosen, so paths start from the file's.
 void anchor(std::string& operand, const fs::path& folder) {
   constexpr std::string_view kSignal = "signal:";
-  const std::size_t start = lower_case(operand).starts_with(kSignal) ? kSignal.size() : 0;
+  constexpr std::string_view kLine = "signal:tdm:";
+  const std::string name = lower_case(operand);
+  const std::size_t start = name.starts_with(kLine)     ? kLine.size()
+                            : name.starts_with(kSignal) ? kSignal.size()
+                                                        : 0;
   if (names_a_file(operand.substr(start)))
     operand.replace(start, operand.size(), folder / operand.substr(start));
 }
@@ -32,6 +36,9 @@ void anchor_paths(ServiceSettings& settings, const fs::path& folder) {
   anchor(settings.tx.fixed.signal.operand, folder);
   anchor(settings.rx.fixed.signal.operand, folder);
   for (std::string& output : settings.rx.fixed.outputs) anchor(output, folder);
+  anchor(settings.tdm.to.operand, folder);
+  anchor(settings.tdm.from.operand, folder);
+  for (std::string& output : settings.tdm.outputs) anchor(output, folder);
   anchor(settings.measure.reference, folder);
   if (settings.measure.limits.find_first_of("./") != std::string::npos)
     anchor(settings.measure.limits, folder);

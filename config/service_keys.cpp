@@ -168,6 +168,25 @@ void declare_rx(Keys& keys, RxSection& rx, const ChannelChoice& tuned) {
   keys.toggle("equalise", fixed.equalise).live();
 }
 
+void declare_tdm(Keys& keys, TdmSection& link, const Names& sources) {
+  keys.section("tdm").toggle("enabled", link.enabled).live();
+  keys.parsed("profile", [&link](const std::string& given) { link.line.profile = parse_tdm_profile(given); })
+      .parsed("line_rate",
+              [&link](const std::string& given) {
+                link.line.line_rate = parse_line_rate(with_decimal_point(given));
+              })
+      .hertz("frequency", link.frequency_hz, 1e3, 1e12);
+
+  keys.section("tdm.send").text("to", link.to.operand);
+  declare_source_choice(keys, link.source, sources);
+  keys.choice("protection", link.protection, {"strong", "light"}).toggle("on_request", link.on_request);
+  declare_signal(keys, link.to);
+
+  keys.section("tdm.receive").text("from", link.from.operand);
+  declare_texts(keys, "to", link.outputs);
+  declare_signal(keys, link.from);
+}
+
 void declare_measure(Keys& keys, MeasureSection& measure) {
   keys.section("measure")
       .toggle("enabled", measure.enabled)
@@ -255,6 +274,7 @@ Keys service_keys(ServiceSettings& settings) {
 
   declare_tx(keys, settings.tx, sources);
   declare_rx(keys, settings.rx, settings.rx_channel());
+  declare_tdm(keys, settings.tdm, sources);
   declare_measure(keys, settings.measure);
   declare_panel(keys, settings.panel);
   return keys;
@@ -264,6 +284,10 @@ void admit_named_key(const std::string& key, ServiceSettings& settings) {
   const auto [section, rest] = split(key);
   if (section == "tx") admit_gain(rest, settings.tx.fixed.signal);
   if (section == "rx") admit_gain(rest, settings.rx.fixed.signal);
+  if (section == "tdm") {
+    const auto [end, member] = split(rest);
+    admit_gain(member, end == "send" ? settings.tdm.to : settings.tdm.from);
+  }
   if (section != "sources") return;
 
   const auto [name, member] = split(rest);
@@ -281,6 +305,8 @@ std::vector<Control> controls_of(ServiceSettings settings) {
   std::vector<Control> controls = service_keys(settings).controls();
   std::erase_if(controls, [&settings](const Control& control) {
     const std::string_view section = split(control.key).first;
+    if (section == "tdm")
+      return !settings.tdm.sends() && (!settings.tdm.receives() || control.key != "tdm.enabled");
     return (section == "tx" && !settings.tx.present()) || (section == "rx" && !settings.rx.present());
   });
   return controls;

@@ -67,29 +67,38 @@ bool may_be_half_duplex(const std::string& radio) {
   }
 }
 
-/// Every SIGNAL operand that would be open for receiving, by its key.
-std::map<std::string, std::string> signals_received(const ServiceSettings& settings, const TxSettings& tx) {
-  constexpr std::string_view kSignal = "signal:";
+/// Every SIGNAL or LINE operand that would be open for receiving, and its key.
+std::map<std::string, std::string> signals_received(const ServiceSettings& settings) {
   std::map<std::string, std::string> signals;
-  if (const auto rx = settings.receiver()) signals[rx->signal.operand] = "rx.from";
-  std::vector<SourceSettings> sources{tx.source};
-  for (const InsetSettings& inset : tx.insets) sources.push_back(inset.source);
-  for (const SourceSettings& source : sources) {
+  const auto add_source = [&signals](const SourceSettings& source, const char* key) {
     for (const std::string& operand : source.operands) {
-      if (lower_case(operand).starts_with(kSignal)) signals[operand.substr(kSignal.size())] = "tx.source";
+      for (const std::string_view scheme : {"signal:", "signal:tdm:"}) {
+        if (lower_case(operand).starts_with(scheme)) signals[operand.substr(scheme.size())] = key;
+      }
     }
+  };
+  if (const auto rx = settings.receiver()) signals[rx->signal.operand] = "rx.from";
+  if (const auto link = settings.tdm_receiver()) signals[link->line.signal.operand] = "tdm.receive.from";
+  if (const auto link = settings.tdm_sender()) add_source(link->source, "tdm.send.source");
+  if (const auto tx = settings.transmitter()) {
+    add_source(tx->source, "tx.source");
+    for (const InsetSettings& inset : tx->insets) add_source(inset.source, "tx.source");
   }
   return signals;
 }
 
-void check_duplex(const ServiceSettings& settings, const KeyPlace& place) {
-  const auto tx = settings.transmitter();
-  if (!tx) return;
-  const std::string& radio = tx->signal.operand;
-  for (const auto& [received, key] : signals_received(settings, *tx)) {
+void check_duplex(const std::string& radio, const ServiceSettings& settings, const KeyPlace& place) {
+  for (const auto& [received, key] : signals_received(settings)) {
     if (!may_be_one_radio(radio, received) || !may_be_half_duplex(radio)) continue;
     throw InputError(fmt::format("{}: {} cannot receive while it sends", place(key), radio),
                      "Set tx.enabled or rx.enabled to false, or name two radios by their serial=");
+  }
+}
+
+void check_line(const SignalOptions& end, const TdmSection& link) {
+  check_operand(end);
+  if (lower_case(end.operand).starts_with("soapy:") && !link.frequency_hz) {
+    throw InputError("The radio has no frequency", "Set frequency under [tdm]");
   }
 }
 
@@ -107,6 +116,15 @@ void check_sections(std::span<const DocumentEntry> entries, const ServiceSetting
       }
       if (rx && !settings.rx.present()) {
         throw InputError("There is no receiver", "Name its radio under [rx], as in from = \"sim:\"");
+      }
+      const bool sends = settings.tdm.sends();
+      if (entry.key.starts_with("tdm.receive.") ? !settings.tdm.receives()
+          : entry.key.starts_with("tdm.send.")
+              ? !sends
+              : entry.key.starts_with("tdm.") && !sends && !settings.tdm.receives()) {
+        throw InputError(
+            "The TDM link has no line for this",
+            "Name one, as in to = \"sim:\" under [tdm.send] or from = \"sim:\" under [tdm.receive]");
       }
       const bool tunes =
           (tx || rx) && (entry.key.substr(3) == "channel" || entry.key.substr(3) == "frequency");
@@ -136,7 +154,11 @@ void check_rules(const ServiceSettings& settings, const KeyPlace& place) {
     throw InputError(fmt::format("{}: The radio has no channel to receive", place("rx.channel")),
                      "Set channel or frequency under [rx]");
   }
-  check_duplex(settings, place);
+  check_at(place, "tdm.line_rate", [&] { settings.tdm.line.check(); });
+  check_at(place, "tdm.send.to", [&] { check_line(settings.tdm.to, settings.tdm); });
+  check_at(place, "tdm.receive.from", [&] { check_line(settings.tdm.from, settings.tdm); });
+  if (settings.transmitter()) check_duplex(settings.tx.fixed.signal.operand, settings, place);
+  if (settings.tdm_sender()) check_duplex(settings.tdm.to.operand, settings, place);
   check_at(place, "panel", [&] { check_wiring(settings.panel); });
 }
 

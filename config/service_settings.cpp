@@ -47,6 +47,13 @@ SourceSettings source_named(const ServiceSettings& settings, const std::string& 
   return found != settings.sources.end() ? found->second : SourceSettings{.operands = {name}};
 }
 
+TdmLineSettings line_of(const TdmSection& link, const SignalOptions& end) {
+  TdmLineSettings line = link.line;
+  line.signal = end;
+  line.signal.frequency_hz = link.frequency_hz;
+  return line;
+}
+
 }  // namespace
 
 bool Address::loopback() const {
@@ -127,9 +134,25 @@ std::optional<RxSettings> ServiceSettings::receiver() const {
   return settings;
 }
 
+std::optional<TdmSendSettings> ServiceSettings::tdm_sender() const {
+  if (!tdm.sends() || !tdm.enabled) return std::nullopt;
+  TdmSendSettings settings{.line = line_of(tdm, tdm.to),
+                           .source = source_named(*this, tdm.source),
+                           .protection = tdm.protection,
+                           .stay_on_air = true};
+  settings.on_request = tdm.on_request && settings.profile() == tdm::Profile::classic;
+  return settings;
+}
+
+std::optional<TdmReceiveSettings> ServiceSettings::tdm_receiver() const {
+  if (!tdm.receives() || !tdm.enabled) return std::nullopt;
+  return TdmReceiveSettings{line_of(tdm, tdm.from), tdm.outputs};
+}
+
 std::vector<std::string> ServiceSettings::transmitting_radios() const {
   std::vector<std::string> radios;
   if (is_radio(tx.fixed.signal.operand)) radios.push_back(tx.fixed.signal.operand);
+  if (is_radio(tdm.to.operand)) radios.push_back(tdm.to.operand);
   return radios;
 }
 

@@ -9,6 +9,7 @@
 #include "config/choices.hpp"
 #include "config/panel_settings.hpp"
 #include "config/settings.hpp"
+#include "config/tdm_settings.hpp"
 
 // What the service's file describes: one struct for each of its sections.
 namespace backporch {
@@ -81,6 +82,21 @@ struct RxSection {
   bool present() const { return !fixed.signal.operand.empty(); }
 };
 
+struct TdmSection {
+  bool enabled = true;
+  TdmLineSettings line;  ///< The profile and line rate of both ends.
+  std::optional<double> frequency_hz;
+  SignalOptions to;
+  std::string source = "pattern:bars";  ///< A name under [sources], or a pattern.
+  tdm::Protection protection = tdm::Protection::strong;
+  bool on_request = false;
+  SignalOptions from;
+  std::vector<std::string> outputs;
+
+  bool sends() const { return !to.operand.empty(); }
+  bool receives() const { return !from.operand.empty(); }
+};
+
 struct MeasureSection {
   bool enabled = true;
   std::string limits;     ///< A preset or a file.
@@ -99,12 +115,15 @@ struct ServiceSettings {
   std::map<std::string, SourceSettings> sources;
   TxSection tx;
   RxSection rx;
+  TdmSection tdm;
   MeasureSection measure;
   PanelSettings panel;
 
   /// What to build; empty when that side is absent or switched off.
   std::optional<TxSettings> transmitter() const;
   std::optional<RxSettings> receiver() const;
+  std::optional<TdmSendSettings> tdm_sender() const;
+  std::optional<TdmReceiveSettings> tdm_receiver() const;
 
   const ChannelChoice& rx_channel() const { return rx.channel.vision_hz > 0 ? rx.channel : tx.channel; }
 

@@ -85,6 +85,16 @@ void print_status(const Json& status) {
                rx["locked"] ? "locked to " + plain(rx["system"]) : unlocked, plain(rx["channel"]),
                plain(rx["fields"]), plain(rx["overruns"]));
   }
+  if (const Json link = status.value("/tdm/send"_json_pointer, Json()); link.is_object()) {
+    fmt::print("TDM sender   {}, {} profile, source {}, {} pictures\n", plain(link["state"]),
+               plain(link["profile"]), plain(link["source"]), plain(link["pictures"]));
+  }
+  if (const Json link = status.value("/tdm/receive"_json_pointer, Json()); link.is_object()) {
+    const std::string unlocked = link["state"] == "flowing" ? "no signal" : plain(link["state"]);
+    fmt::print("TDM receiver {}, {} pictures, {} slips, {} errors in {} bits\n",
+               link["locked"] ? "locked to " + plain(link["profile"]) : unlocked, plain(link["pictures"]),
+               plain(link["slips"]), plain(link["bit_errors"]), plain(link["bits_checked"]));
+  }
   for (const char* name : {"chroma_luma_gain_db", "chroma_luma_delay_ns", "snr_weighted_db"}) {
     if (!status.at("measurements").contains(name)) continue;
     const Json& reading = status["measurements"][name];
@@ -212,6 +222,8 @@ void add_ctl_command(Command& root) {
       .texts("BUTTON", "TEXT", "up, down, select or back", words);
   add("report", "Show or save the measurements", report)
       .texts("FILE", "TEXT", ".html, .csv, .json or .txt", words);
+  add("picture", "Send a picture over the TDM link",
+      [](const CtlOptions& given) { return post(given, "tdm/picture"); });
   add("log", "Add the measurements to the log now",
       [](const CtlOptions& given) { return post(given, "log"); });
 }

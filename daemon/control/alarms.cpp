@@ -61,6 +61,8 @@ std::vector<Fault> faults_in(const StationStatus& status) {
   std::vector<Fault> faults;
   add_health(faults, "TX", "transmitter", status.tx_health);
   add_health(faults, "RX", "receiver", status.rx_health);
+  add_health(faults, "TDM TX", "TDM sender", status.tdm_send_health);
+  add_health(faults, "TDM RX", "TDM receiver", status.tdm_receive_health);
   if (status.on_air() && !status.tx.source_present && status.tx.seconds > kSettlingS) {
     faults.push_back(
         {"Source lost", fmt::format("The source '{}' gives no picture, so the card is on the air. "

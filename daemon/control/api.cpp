@@ -57,6 +57,7 @@ Api::Api(const WebSection& web, Station& station, Panel& panel)
   add_panel_routes();
   add_measurement_routes();
   add_instrument_routes();
+  add_tdm_routes();
 }
 
 void Api::add(const std::string& method, const std::string& path, Handler handler) {
@@ -150,6 +151,15 @@ void Api::add_instrument_routes() {
   add("GET", "waveform", [&from](const HttpRequest& request) {
     return unless_empty(from.waveform(count_parameter(request, "line", 17, kRaster625.lines)));
   });
+}
+
+void Api::add_tdm_routes() {
+  add("POST", "tdm/picture", [this](const HttpRequest&) {
+    station_.send_picture();
+    return HttpResponse{.status = 204};
+  });
+  add("GET", "tdm/received.jpg",
+      [this](const HttpRequest&) { return unless_empty(instruments_.tdm_picture(), "image/jpeg"); });
 }
 
 HttpResponse Api::dispatch(const HttpRequest& request) {

@@ -28,6 +28,7 @@ class Api {
   void add_panel_routes();
   void add_measurement_routes();
   void add_instrument_routes();
+  void add_tdm_routes();
   HttpResponse dispatch(const HttpRequest& request);
 
   Station& station_;

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "daemon/tdm/summaries.hpp"
+
 namespace backporch {
 namespace {
 
@@ -53,6 +55,26 @@ Json rx_json(const StationStatus& status) {
   return json;
 }
 
+Json tdm_json(const StationStatus& status) {
+  ServiceSettings settings = status.setup->settings;
+  settings.tdm.enabled = true;
+  const auto end_json = [](Json json, const Health& health) {
+    json.update({{"state", to_string(health.state)}, {"failures", health.failures}});
+    return json;
+  };
+  Json json{{"send", nullptr}, {"receive", nullptr}};
+  if (const auto sending = settings.tdm_sender()) {
+    json["send"] = end_json(summary(status.tdm_send, *sending), status.tdm_send_health);
+    json["send"].update({{"source", settings.tdm.source},
+                         {"on_request", sending->on_request},
+                         {"picture_waiting", status.tdm_send.picture_waiting},
+                         {"sending_picture", status.tdm_send.sending_picture}});
+  }
+  if (settings.tdm.receives())
+    json["receive"] = end_json(summary(status.tdm_receive), status.tdm_receive_health);
+  return json;
+}
+
 /// The `measurements` of a report, with what a display needs to set each one out.
 Json measurements_json(const Report& report, const ReportContext& context) {
   Json json = Json::object();
@@ -87,6 +109,7 @@ std::string status_json(const StationStatus& status, const PanelView& panel) {
                   {"faults", faults},
                   {"tx", tx_json(status)},
                   {"rx", rx_json(status)},
+                  {"tdm", tdm_json(status)},
                   {"verdict", verdict == Verdict::none ? Json() : Json(to_string(verdict))},
                   {"measurements", measurements_json(readings.received, readings.context)},
                   {"corrected", measurements_json(readings.corrected, {})},

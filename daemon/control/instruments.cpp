@@ -115,6 +115,10 @@ std::shared_ptr<const CapturedFrame> Instruments::frame() {
   return monitor ? monitor->scope().frame() : std::make_shared<CapturedFrame>();
 }
 
+std::string Instruments::tdm_picture() {
+  return *tdm_.get([this] { return jpeg_of(station_.tdm_receiver()); });
+}
+
 std::string Instruments::waveform(int line) {
   return *waveforms_.at(line - 1).get([&] { return waveform_json(*frame(), line); });
 }

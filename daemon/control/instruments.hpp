@@ -15,6 +15,7 @@ class Instruments {
   /// JPEG.
   std::string sent_picture();
   std::string received_picture();
+  std::string tdm_picture();
 
   /// JSON. Throws InputError for a line that the system does not have.
   std::string waveform(int line);
@@ -28,6 +29,7 @@ class Instruments {
   Station& station_;
   Cached<std::string> sent_;
   Cached<std::string> received_;
+  Cached<std::string> tdm_;
   Cached<std::string> vectorscope_;
   Cached<std::string> spectrum_;
   Cached<std::string> pulse_;

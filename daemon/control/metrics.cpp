@@ -63,6 +63,23 @@ void add_rx(Exposition& out, const StationStatus& status) {
   out.counter("rx_failures", "Times that the receiver went down", status.rx_health.failures);
 }
 
+void add_tdm(Exposition& out, const StationStatus& status) {
+  if (status.setup->settings.tdm.sends()) {
+    out.gauge("tdm_sending", "Whether samples are reaching the TDM line", status.tdm_sending());
+    out.counter("tdm_sent_pictures", "Pictures sent", status.tdm_send.pictures);
+    out.counter("tdm_underruns", "Times that the line ran out of samples", status.tdm_send.underruns);
+  }
+  if (!status.setup->settings.tdm.receives()) return;
+  const tdm::Counts& counts = status.tdm_receive.link.counts;
+  out.gauge("tdm_locked", "Whether the TDM receiver has sync", status.tdm_locked());
+  out.counter("tdm_received_pictures", "Whole pictures received", status.tdm_receive.pictures);
+  out.counter("tdm_slips", "Times that sync was found in a new place", counts.slips);
+  out.counter("tdm_lock_losses", "Times that sync was lost", counts.lock_losses);
+  out.counter("tdm_checks", "Line bits whose true value was known", counts.bits_checked);
+  out.counter("tdm_errors", "Those of them that were wrong", counts.bit_errors);
+  out.counter("tdm_overruns", "Times that the line dropped samples", status.tdm_receive.overruns);
+}
+
 }  // namespace
 
 std::string metrics_text(const StationStatus& status) {
@@ -75,6 +92,7 @@ std::string metrics_text(const StationStatus& status) {
   out.gauge("faults", "Faults that now stand", static_cast<double>(status.faults.size()));
   if (settings.tx.present()) add_tx(out, status);
   if (settings.rx.present()) add_rx(out, status);
+  add_tdm(out, status);
 
   const Report& report = status.readings->received;
   if (const Verdict verdict = status.setup->limits.judge(report); verdict != Verdict::none) {

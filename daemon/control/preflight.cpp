@@ -41,7 +41,8 @@ void check_sources(const ServiceSettings& settings, const KeyPlace& place) {
     try {
       check_at(place, "sources." + source.first, [&] { check_source(source.second); });
     } catch (const InputError& error) {
-      if (tx.source == source.first || std::ranges::count(tx.insets, source.first, &InsetSection::source) > 0)
+      if (tx.source == source.first || settings.tdm.source == source.first ||
+          std::ranges::count(tx.insets, source.first, &InsetSection::source) > 0)
         throw;
       log::warning("{}", error.what());
     }
@@ -53,6 +54,13 @@ void check_destination(const std::string& operand) {
   if (is_radio(operand) || operand == "-" || fs::is_other(operand, ignored)) return;
   throw InputError(fmt::format("{} is neither a radio nor a pipe", operand),
                    "Name a radio that `backporch devices` lists; `backporch tx` writes files");
+}
+
+/// An end of the TDM link starts afresh at every change, which would write over its recording.
+void check_device(const std::string& output) {
+  if (is_live_output(output)) return;
+  throw InputError(fmt::format("{} is not a device", output),
+                   "Name display:, alsa:NAME or v4l2:DEVICE; `backporch tdm receive` writes files");
 }
 
 }  // namespace
@@ -72,6 +80,11 @@ StationSetup prepare_setup(const Configuration& configuration, const SavedChange
   }
   check_at(place, "rx.from", [&] { check_exists(settings.rx.fixed.signal.operand); });
   check_at(place, "rx.to", [&] { std::ranges::for_each(settings.rx.fixed.outputs, check_output); });
+  if (const std::string& line = settings.tdm.to.operand; !line.empty() && !after_scheme(line, "alsa:")) {
+    check_at(place, "tdm.send.to", [&] { check_destination(line); });
+  }
+  check_at(place, "tdm.receive.from", [&] { check_exists(settings.tdm.from.operand); });
+  check_at(place, "tdm.receive.to", [&] { std::ranges::for_each(settings.tdm.outputs, check_device); });
 
   const MeasureSection& measure = settings.measure;
   if (!measure.limits.empty())

@@ -90,6 +90,7 @@ class Service {
     std::vector<std::string> parts;
     if (status.setup->settings.tx.present()) parts.push_back(status.tx_summary());
     if (status.setup->settings.rx.present()) parts.push_back(status.rx_summary());
+    for (const std::string& part : status.tdm_summaries()) parts.push_back(part);
     for (const Fault& fault : status.faults) parts.push_back(fault.brief);
     const std::string summary = fmt::to_string(fmt::join(parts, "; "));
     if (summary != std::exchange(summary_, summary)) notify_systemd("STATUS=" + summary);

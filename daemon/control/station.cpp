@@ -36,6 +36,8 @@ template <class Step>
 void Station::for_each_pipeline(const ServiceSettings& settings, Step step) {
   step(tx_, settings.transmitter());
   step(rx_, monitor_settings(settings));
+  step(tdm_send_, settings.tdm_sender());
+  step(tdm_receive_, settings.tdm_receiver());
 }
 
 Station::Station(Configuration configuration, const std::optional<std::filesystem::path>& state)
@@ -95,6 +97,10 @@ StationStatus Station::status() const {
                        .rx_health = rx_.health(),
                        .tx = tx_.status(),
                        .rx = rx_.status(),
+                       .tdm_send_health = tdm_send_.health(),
+                       .tdm_receive_health = tdm_receive_.health(),
+                       .tdm_send = tdm_send_.status(),
+                       .tdm_receive = tdm_receive_.status(),
                        .uptime_s = now_s() - started_s_};
   status.faults = faults_in(status);
   if (const auto receiver = monitor()) {
@@ -181,6 +187,18 @@ void Station::log_readings() {
     throw NoSignalError("There is nothing to measure", "Tune the receiver to a signal");
   }
   append_log();
+}
+
+void Station::send_picture() {
+  const std::optional<TdmSendSettings> wanted = setup()->settings.tdm_sender();
+  if (wanted && !wanted->on_request) {
+    throw InputError("The TDM link is already sending one picture after another",
+                     "Use the classic profile, and set on_request = true under [tdm.send]");
+  }
+  const auto sender = tdm_send_.pipeline();
+  if (!sender)
+    throw DeviceError("The TDM link is not sending", "Name its line under [tdm.send], and switch it on");
+  sender->request_picture();
 }
 
 void Station::append_log() {

@@ -21,6 +21,7 @@ class Station : public StationControl {
   StationStatus status() const override;
   void change(const ChangeRequest& request) override;
   void log_readings() override;
+  void send_picture() override;
 
   /// Reads the file again. Throws Error, and then nothing changes but that an alarm stands.
   void reload();
@@ -34,6 +35,7 @@ class Station : public StationControl {
   /// Null while closed; hold them only briefly.
   std::shared_ptr<Transmitter> transmitter() const { return tx_.pipeline(); }
   std::shared_ptr<Monitor> monitor() const { return rx_.pipeline(); }
+  std::shared_ptr<tdm::Receiver> tdm_receiver() const { return tdm_receive_.pipeline(); }
 
   const Trend& trend() const { return trend_; }
   Alarms& alarms() { return alarms_; }
@@ -69,6 +71,8 @@ class Station : public StationControl {
 
   Supervised<Monitor, MonitorSettings> rx_{"receiver"};
   Supervised<Transmitter, TxSettings> tx_{"transmitter"};
+  Supervised<tdm::ReceivingEnd, TdmReceiveSettings> tdm_receive_{"TDM receiver"};
+  Supervised<tdm::SendingEnd, TdmSendSettings> tdm_send_{"TDM sender"};
 };
 
 }  // namespace backporch

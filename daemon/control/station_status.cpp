@@ -12,6 +12,11 @@ std::string summary(std::string_view side, const ChannelChoice& channel, std::st
                               : fmt::format("{} {} {}", side, channel.name, state);
 }
 
+std::array<Health::State, 4> states_of(const StationStatus& status) {
+  return {status.tx_health.state, status.rx_health.state, status.tdm_send_health.state,
+          status.tdm_receive_health.state};
+}
+
 /// Always with a sign, and never "-0".
 std::string signed_text(double value, int decimals) {
   const double scale = std::pow(10.0, decimals);
@@ -26,12 +31,12 @@ const Control* StationSetup::control(std::string_view key) const {
 }
 
 bool StationStatus::healthy() const {
-  return std::ranges::all_of(std::array{tx_health.state, rx_health.state},
+  return std::ranges::all_of(states_of(*this),
                              [](Health::State state) { return state == off || state == flowing; });
 }
 
 bool StationStatus::deserves_watchdog() const {
-  const std::array states{tx_health.state, rx_health.state};
+  const std::array states = states_of(*this);
   return healthy() || (std::ranges::count(states, flowing) > 0 && std::ranges::count(states, stalled) == 0);
 }
 
@@ -44,6 +49,25 @@ std::string StationStatus::rx_summary() const {
                                  : rx.locked                ? "locked"
                                                             : "no signal";
   return summary("RX", setup->settings.rx_channel(), state);
+}
+
+std::vector<std::string> StationStatus::tdm_summaries() const {
+  std::vector<std::string> rows;
+  if (setup->settings.tdm.sends()) {
+    const bool picture = setup->settings.tdm.on_request && tdm_send.sending_picture;
+    rows.push_back(summary("TDM TX", {},
+                           !tdm_sending() ? to_string(tdm_send_health.state)
+                           : picture      ? "picture"
+                                          : "sending"));
+  }
+  if (setup->settings.tdm.receives()) {
+    const Health::State state = tdm_receive_health.state;
+    rows.push_back(summary("TDM RX", {},
+                           state != flowing ? to_string(state)
+                           : tdm_locked()   ? "locked"
+                                            : "no signal"));
+  }
+  return rows;
 }
 
 std::vector<std::string> inequality_rows(const Report& report) {

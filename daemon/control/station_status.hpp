@@ -3,6 +3,7 @@
 #include "config/keys.hpp"
 #include "config/saved_changes.hpp"
 #include "daemon/control/supervised.hpp"
+#include "daemon/control/tdm_ends.hpp"
 #include "daemon/measure/formats.hpp"
 #include "daemon/measure/reference.hpp"
 #include "daemon/pipeline/receiver.hpp"
@@ -43,11 +44,19 @@ struct StationStatus {
   Health rx_health;
   TxStatus tx;
   RxStatus rx;
+  Health tdm_send_health;
+  Health tdm_receive_health;
+  tdm::SendStatus tdm_send;
+  tdm::ReceiveStatus tdm_receive;
   std::vector<Fault> faults;
   double uptime_s = 0;
 
   bool on_air() const { return tx_health.state == Health::State::flowing; }
   bool locked() const { return rx_health.state == Health::State::flowing && rx.locked; }
+  bool tdm_sending() const { return tdm_send_health.state == Health::State::flowing; }
+  bool tdm_locked() const {
+    return tdm_receive_health.state == Health::State::flowing && tdm_receive.link.locked;
+  }
 
   /// Everything that is switched on is passing samples.
   bool healthy() const;
@@ -59,6 +68,9 @@ struct StationStatus {
   /// "TX E7 on air" and "RX E7 no signal".
   std::string tx_summary() const;
   std::string rx_summary() const;
+
+  /// A row for each end of the TDM link that there is: "TDM sending" and "TDM locked".
+  std::vector<std::string> tdm_summaries() const;
 };
 
 /// For any thread but a signal thread.
@@ -72,6 +84,9 @@ class StationControl {
 
   /// Adds the present readings to the log. Throws Error.
   virtual void log_readings() = 0;
+
+  /// Has the TDM link send a picture, if it sends them on request. Throws Error.
+  virtual void send_picture() = 0;
 };
 
 /// "Gain -2.37 dB" and "Delay +61 ns"; none while there is no pulse to measure.

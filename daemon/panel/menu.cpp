@@ -101,8 +101,17 @@ std::vector<MenuItem> build_menu(const StationStatus& status) {
   menu.toggle("Equaliser", "rx.equalise");
   menu.toggle("Transmitter", "tx.enabled");
   menu.toggle("Receiver", "rx.enabled");
+  menu.toggle("TDM link", "tdm.enabled");
 
   std::vector<MenuItem> items = menu.take();
+  if (const auto link = settings.tdm_sender(); link && link->on_request) {
+    // First, so that it is only presses of `select` away.
+    items.insert(items.begin(),
+                 {.label = "TDM picture",
+                  .options = {{"send", [](StationControl& station) { station.send_picture(); }}},
+                  .current = SIZE_MAX,
+                  .done = "Sending picture"});
+  }
   if (settings.rx.present() && settings.measure.enabled)
     items.push_back(measure_item(status.readings->received));
   items.push_back({.label = "Close menu"});

@@ -58,6 +58,14 @@ std::vector<Rows> home_pages(const StationStatus& status, double time_s) {
     }
     pages.push_back(corrected);
   }
+  if (Rows link = status.tdm_summaries(); !link.empty()) {
+    const ServiceSettings& settings = status.setup->settings;
+    if (status.tdm_locked())
+      link.push_back(fmt::format("BER {:.1e}", status.tdm_receive.link.counts.bit_error_rate()));
+    link.resize(std::min<std::size_t>(link.size(), lcd.rows));
+    if (!settings.tx.present() && !settings.rx.present()) pages.clear();
+    pages.push_back(link);
+  }
 
   const auto turn = static_cast<std::size_t>(time_s / kTurnS);
   if (status.faults.empty()) return pages;

@@ -15,9 +15,7 @@ namespace {
 constexpr std::size_t kMostDataBytes = 1 << 20;
 constexpr int kTestSecondsInFile = 10;
 
-// A loss costs the pictures up to the next key picture. The buffer is what lets those be larger than the
-// rest, and must drain before the receiver plays their sound.
-constexpr double kKeyIntervalS = 0.5;
+/// It lets key pictures be larger than the rest, and must drain before the receiver plays their sound.
 constexpr double kPictureBufferS = 0.24;
 constexpr double kPictureShare = 0.96;
 static_assert(kPictureBufferS < static_cast<double>(kPlayoutFrames) / kFramesPerSecond);
@@ -49,7 +47,7 @@ class FastCoder : public Coder {
                           .frame_rate_hz = {kFramesPerSecond, tier_.frames_per_picture},
                           .bit_rate = static_cast<int>(kPictureShare * encoder_.picture_rate()),
                           .buffer_s = kPictureBufferS,
-                          .key_interval_s = kKeyIntervalS}),
+                          .key_interval_s = tier_.key_interval_s}),
         packet_(tier_.sound_bytes) {
     if (data_file.empty()) return;
     const std::string data = ByteReader(data_file).take(kMostDataBytes + 1);

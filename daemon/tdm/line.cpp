@@ -19,9 +19,6 @@ namespace {
 
 constexpr double kFastestCardHz = 384e3;
 
-/// Every radio that can send offers this, and an RTL-SDR can receive it.
-constexpr double kLeastRadioHz = 2e6;
-
 /// From the carrier, or from DC, to the edge of the signal.
 double half_width_hz(int line_rate) { return (1 + kRollOff) * line_rate / 4; }
 

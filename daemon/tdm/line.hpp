@@ -5,6 +5,9 @@
 // From a LINE operand to its file, sound card or radio. The openers throw Error.
 namespace backporch::tdm {
 
+/// Every radio that can send offers this, and an RTL-SDR can receive it.
+inline constexpr double kLeastRadioHz = 2e6;
+
 /// Whether the line holds bits rather than a waveform.
 bool is_bits(const SignalOptions& signal);
 

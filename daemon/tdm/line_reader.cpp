@@ -39,6 +39,11 @@ void LineReader::join() {
   reader_.join();
 }
 
+/// A bare file may well be a radio's recording, with many samples to a symbol.
+double LineReader::likely_rate_hz() const {
+  return std::max(reader_.info().rate_hz, rate_assumed_ ? kLeastRadioHz : 0);
+}
+
 void LineReader::copy_bits() {
   while (Block* block = blocks_.wait_to_claim()) {
     const auto bytes = reader_.next(block->bits.size());
@@ -62,8 +67,7 @@ std::size_t LineReader::read(std::span<Complex> samples) {
 
 void LineReader::run() {
   // The stretch before the one that is searched is kept too, since the signal may have begun in it.
-  const double rate_hz = reader_.info().rate_hz;
-  const std::size_t length = search_length(rate_hz);
+  const std::size_t length = search_length(likely_rate_hz());
   AlignedVector<Complex> samples(2 * length);
   for (std::size_t kept = 0;;) {
     const auto fresh = std::span(samples).subspan(kept, length);
@@ -79,7 +83,7 @@ void LineReader::run() {
     Block* block = blocks_.wait_to_claim();
     if (size < length || block == nullptr) return;
     block->size = 0;
-    block->absent_s = static_cast<double>(kept) / rate_hz;
+    block->absent_s = rate_assumed_ ? 0 : static_cast<double>(kept) / reader_.info().rate_hz;
     blocks_.publish();
     if (std::exchange(kept, length) > 0) std::copy_n(fresh.data(), length, samples.data());
   }
@@ -89,7 +93,7 @@ void LineReader::run() {
 bool LineReader::follow(const FoundLine& found, std::span<const Complex> in_hand) {
   LineDemodulator demodulator(found);
   AlignedVector<Complex> samples(kMaxBlock);
-  const auto patience = static_cast<std::uint64_t>(kPatienceS * reader_.info().rate_hz);
+  const auto patience = static_cast<std::uint64_t>(kPatienceS * likely_rate_hz());
   const Streaming streaming;
   for (std::size_t done = 0; done < in_hand.size(); done += kMaxBlock) {
     const auto block = in_hand.subspan(done, std::min(kMaxBlock, in_hand.size() - done));

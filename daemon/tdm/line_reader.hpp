@@ -41,6 +41,7 @@ class LineReader {
  private:
   LineReader(const TdmLineSettings& line, OpenSource opened);
 
+  double likely_rate_hz() const;
   void copy_bits();
   std::size_t read(std::span<Complex> samples);
   void run();

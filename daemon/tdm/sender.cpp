@@ -14,7 +14,7 @@ namespace {
 constexpr std::size_t kTrainingBits = 4000;
 
 /// Idle frames after the last picture, which carry it through the filters at both ends.
-constexpr int kTailFrames = 4;
+constexpr std::size_t kTailFrames = 4;
 
 constexpr std::size_t kFramesInHand = 5;
 constexpr std::size_t kChunkBits = 256;
@@ -110,10 +110,13 @@ class Sender::Pipeline {
          source_ && !wait && !source_->player().feed().has_begun() && now_s() < until_s;) {
       if (!sleep_for(std::chrono::milliseconds(5), stop)) return;
     }
-    for (int tail = 0; tail < kTailFrames;) {
+    const double last_frame = settings_.line.seconds.value_or(INFINITY) * kFramesPerSecond;
+    for (std::uint64_t frames = 0, tail = 0; tail < kTailFrames && static_cast<double>(frames) < last_frame;
+         ++frames) {
       std::vector<Bit>* frame = frames_.wait_to_claim();
       if (frame == nullptr) return;
-      if (source_) source_->advance(wait);
+      // The first frames fill the buffers faster than real time, and would outrun a film.
+      if (source_) source_->advance(wait || (frames < 2 * kFramesInHand && !source_->player().live()));
       const bool ending = over();
       if (ending && !source_) return;
       coder_->code(source_.get(), !ending && (!settings_.on_request || requested), *frame);

@@ -8,9 +8,9 @@ namespace backporch::tdm {
 namespace {
 
 constexpr std::array kTiers{
-    FastTier{2'000'000, 160, 64, 704, 576, 2},   FastTier{512'000, 82, 34, 352, 288, 2},
-    FastTier{256'000, 58, 16, 352, 288, 4},      FastTier{128'000, 40, 16, 192, 144, 4},
-    FastTier{kLeastFastRate, 22, 7, 128, 96, 8},
+    FastTier{2'000'000, 160, 64, 704, 576, 2, 0.5}, FastTier{512'000, 82, 34, 352, 288, 2, 0.5},
+    FastTier{256'000, 58, 16, 352, 288, 4, 1},      FastTier{128'000, 40, 16, 192, 144, 4, 2},
+    FastTier{kLeastFastRate, 22, 7, 128, 96, 8, 8},
 };
 
 struct Code {

@@ -36,6 +36,7 @@ struct FastTier {
   int width;
   int height;
   int frames_per_picture;
+  double key_interval_s;  ///< What a loss may cost. A slow line must spend its few bits on refining instead.
 };
 
 const FastTier& tier_of(int line_rate);

@@ -37,7 +37,8 @@ ffmpeg -v error -f lavfi -i testsrc2=size=720x576:rate=25,noise=alls=12:allf=t -
   -t 10 -c:v rawvideo -pix_fmt yuv420p -c:a pcm_s16le film.nut
 
 link noise=-20,frequency_error=10k,clock_error=500 13 film.nut
-row "Pictures of 352x288" "$(awk -v n="$(field pictures)" 'BEGIN { print n / 10 }')" "a second" least 25
+# On a busy machine the sender may repeat a few, while it waits for the film.
+row "Pictures of 352x288 in 10 s of film" "$(field pictures)" "" least 250
 row "Both ends and the virtual radio" "$(awk '{ s += $1 + $2 } END { print s / 10 }' send.cpu receive.cpu)" cores most 1
 
 # 100 ms of silence, at each place in the half second between key pictures.

@@ -14,6 +14,7 @@ import { byId, setText } from "./dom.js";
  * @property {Side & { on_air: boolean, source: string, underruns: number }} tx
  * @property {Side & { locked: boolean, colour: boolean, sound: boolean, level_db: number, overruns: number,
  *                     lines: number | null }} rx
+ * @property {import("./tdm.js").Link} tdm
  * @property {string | null} verdict
  * @property {Readings} measurements
  * @property {Readings} corrected

@@ -60,6 +60,7 @@ export function startDisplays() {
   keepFresh(PICTURE_MS, {
     sent: picture("sent.jpg", "Off air"),
     received: picture("received.jpg", "No signal"),
+    "tdm-received": picture("tdm/received.jpg", "No signal"),
   });
   keepFresh(TRACE_MS, {
     pulse: async (canvas) => drawPulse(canvas, await requestJson("pulse")),

@@ -6,6 +6,7 @@ import { addInsetHandles } from "./insets.js";
 import { showMeasurements } from "./measurements.js";
 import { addPanelButtons, showPanel } from "./panel.js";
 import { refreshSettings } from "./settings.js";
+import { addTdmControls, showTdm } from "./tdm.js";
 
 /** @typedef {import("./api.js").Status} Status */
 
@@ -60,6 +61,7 @@ async function refreshStatus() {
   showFaults(status);
   showPanel(status.panel);
   showMeasurements(status);
+  showTdm(status.tdm);
   // A service that has restarted counts its revisions afresh.
   await refreshSettings(status.uptime_s < uptimeS ? undefined : status.revision);
   uptimeS = status.uptime_s;
@@ -79,6 +81,7 @@ async function downloadReport(type) {
 addControls();
 addInsetHandles();
 addPanelButtons();
+addTdmControls();
 for (const [element, type] of withData("report")) element.onclick = () => downloadReport(type).catch(explain);
 poll(STATUS_MS, refreshStatus);
 startDisplays();

@@ -28,6 +28,7 @@ class PaperStation : public StationControl {
 
   StationStatus status() const override { return now; }
   void log_readings() override { ++logged; }
+  void send_picture() override { FAIL() << "It has no TDM link"; }
   void change(const ChangeRequest& request) override {
     if (broken) throw DeviceError("The radio has gone", "Plug it in");
     saved = amend(file_, saved, request);
