@@ -18,7 +18,7 @@ constexpr int kMostStartErrors = 2;
 constexpr std::size_t kLeastIdleSeen = 16;
 
 /// Sync can seem good a few frames before a disturbance has ended, and a word may straddle that.
-constexpr int kWaryBits = 16;
+constexpr std::size_t kWaryBits = 16;
 
 std::uint8_t word_of(unsigned level) {
   const unsigned word = level | kFixedBit;
@@ -70,10 +70,12 @@ bool PictureAssembler::push(Bit bit, bool trusted, Counts& counts) {
   behind_ = behind_ << 1U | (ahead_ & 1U);
   ahead_ = ahead_ >> 1U | std::uint64_t{bit} << 63U;
   ++seen_;
-  wary_bits_ = trusted ? std::max(wary_bits_ - 1, 0) : kWaryBits;
-  if (receiving_ && ++bits_ % 8 == 0) store(byte_at(ahead_, kWordsAhead - 1), wary_bits_ == 0);
+  trusted_run_ = trusted ? trusted_run_ + 1 : 0;
+  if (receiving_ && ++bits_ % 8 == 0) store(byte_at(ahead_, kWordsAhead - 1), trusted_run_ > kWaryBits);
   if (receiving_ && words_ == draft_.size()) return complete(counts);
-  if (trusted && (behind_ & 1U) != 0) look_for_start();
+  // A dead line reads as idle, and what follows it in mid-picture is no start.
+  const bool believed = receiving_ ? trusted_run_ > 8 * (kWordsAhead + sizeof(behind_)) + kWaryBits : trusted;
+  if (believed && (behind_ & 1U) != 0) look_for_start();
   return false;
 }
 

@@ -54,7 +54,7 @@ class PictureAssembler {
   std::uint64_t ahead_ = 0;   ///< The last eight words' worth, oldest bit lowest.
   std::uint32_t behind_ = 0;  ///< What came before them, newest bit lowest.
   std::uint64_t seen_ = 0;
-  int wary_bits_ = 0;
+  std::uint64_t trusted_run_ = 0;
 
   bool receiving_ = false;
   bool doubtful_ = false;  ///< No idle was seen before the start, so this may be the middle of a picture.

@@ -122,6 +122,7 @@ TEST(Classic, LockReturnsWithinTwentyMillisecondsOfAnyStartOrSlip) {
   const std::vector lines{line_of({random_levels(1), later}), line_of({Bits(16384, 0), later}),
                           line_of({Bits(16384, 63), later}), line_of({impostor_levels(), later})};
   const std::size_t second_start = 3 * (kPictureBits + 64);
+  std::vector<float> sound(2 * lines[0].size());
   EXPECT_TRUE(rc::check([&] {
     const auto within = [](std::size_t least, std::size_t most) {
       return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(least, most));
@@ -133,7 +134,6 @@ TEST(Classic, LockReturnsWithinTwentyMillisecondsOfAnyStartOrSlip) {
 
     ClassicDecoder decoder;
     Counts counts;
-    std::vector<float> sound(2 * line.size());
     decoder.decode(std::span(line).subspan(resume - lost - before, before), sound, counts);
     decoder.decode(test::random_bits(within(0, *rc::gen::element(1, 3, 400)), resume), sound, counts);
     decoder.decode(std::span(line).subspan(resume, kTwentyMs), sound, counts);

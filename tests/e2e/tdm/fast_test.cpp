@@ -83,8 +83,8 @@ TEST_F(Fast, TheSlowestAndFastestLinesAreFoundUnaided) {
 
 TEST_F(Fast, TheTesterFindsTheErrorsThatTheoryGivesOverTheVirtualRadio) {
   // A signal at -6 dB in twice its bit rate, over noise at -9 dB, has an Eb/N0 of 6 dB.
-  const Json result = over_the_air("{},noise=-9,frequency_error=12k,clock_error=-500 --seconds 1",
-                                   "--test --line-rate 1M --to {}");
+  const Json result =
+      over_the_air("--test --line-rate 1M --seconds 1", "noise=-9,frequency_error=12k,clock_error=-500", "");
   EXPECT_EQ(result["profile"], "test");
   EXPECT_NEAR(result["line_rate"].get<double>(), 1e6, 1000);
   EXPECT_GT(result["bits_checked"], 200'000);

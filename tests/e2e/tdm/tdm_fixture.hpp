@@ -29,15 +29,14 @@ class Tdm : public testing::Test {
     return decode<float>(file, fmt::format("-ar {} -f f32le", rate_hz));
   }
 
-  /// Runs a receiver and then a sender, with `{}` in their arguments standing for a virtual radio of their
-  /// own.
-  Json over_the_air(const std::string& receive, const std::string& send) const {
-    const std::string radio = "sim:air=tdm" + std::to_string(std::hash<std::string>()(work.path()));
-    return Json::parse(work.must(
-        fmt::format("backporch tdm receive {} --json & until ls /dev/shm | grep -q {}; do sleep 0.05; done; "
-                    "backporch tdm send {} & sender=$!; wait %1; status=$?; kill $sender; wait; exit $status",
-                    fmt::format(fmt::runtime(receive), radio), radio.substr(8),
-                    fmt::format(fmt::runtime(send), radio + ",lossless=1"))));
+  /// Runs a receiver for as long as a sender lasts, on a virtual radio of their own that loses nothing.
+  Json over_the_air(const std::string& send, const std::string& path, const std::string& receive) const {
+    const std::string air = "tdm" + std::to_string(std::hash<std::string>()(work.path()));
+    return Json::parse(
+        work.must(fmt::format("backporch tdm receive sim:air={0},{1} {2} --json & "
+                              "until ls /dev/shm | grep -q {0}; do kill -0 $! || exit; sleep 0.05; done; "
+                              "backporch tdm send {3} --to sim:air={0},lossless=1; kill $!; wait $!",
+                              air, path, receive, send)));
   }
 
   test::Workspace work;
