@@ -21,6 +21,39 @@ constexpr int kMaxRepairs = 200;
 /// toml++ bounds the nesting of values, but recurses once for each dot of a key.
 constexpr std::ptrdiff_t kMaxDots = 2000;
 
+/// toml++ 3.3 has undefined behaviour when it asks whether some letters, such as é, are white space. So it is
+/// given each byte beyond ASCII as a character of its own, U+F0080 to U+F00FF, about which it is sure.
+constexpr std::string_view kShield = "\xf3\xb0";
+
+std::string shielded(std::string_view text) {
+  std::string result;
+  for (const char c : text) {
+    const auto byte = static_cast<unsigned char>(c);
+    result += byte < 0x80
+                  ? std::string(1, c)
+                  : fmt::format("{}{:c}{:c}", kShield, char(0x80 + byte / 64), char(0x80 + byte % 64));
+  }
+  return result;
+}
+
+std::string unshielded(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const bool hidden = text.starts_with(kShield) && text.size() >= 4;
+    result += hidden ? static_cast<char>((text[2] & 3) * 64 + (text[3] & 63)) : text[0];
+    text.remove_prefix(hidden ? 4 : 1);
+  }
+  return result;
+}
+
+std::string describe(const toml::parse_error& error) {
+  const std::string_view description = error.description();
+  const bool hidden =
+      description.find(kShield) != std::string::npos || description.find("F00") != std::string::npos;
+  return std::string(hidden ? "A character beyond ASCII is outside quotes, or follows a backslash"
+                            : description);
+}
+
 std::size_t start_of_line(const std::string& text, std::size_t line) {
   std::size_t start = 0;
   for (; line > 1 && start < text.size(); --line)
@@ -61,20 +94,20 @@ bool quote_value(std::string& text, std::size_t start) {
 toml::table parse_table(std::string& text, const std::string& name) {
   for (int repairs = 0;; ++repairs) {
     try {
-      return toml::parse(text);
+      return toml::parse(shielded(text));
     } catch (const toml::parse_error& error) {
       const std::size_t line = error.source().begin.line;
       const std::size_t start = start_of_line(text, line);
       if (repairs < kMaxRepairs && (replace_no_break_space(text, start) || quote_value(text, start)))
         continue;
-      throw InputError(fmt::format("{}:{}: {}", name, line, error.description()),
+      throw InputError(fmt::format("{}:{}: {}", name, line, describe(error)),
                        "Write each line as [section] or key = \"value\", once, with # before a comment");
     }
   }
 }
 
 std::string text_of(const toml::node& node) {
-  if (const auto* text = node.as_string()) return text->get();
+  if (const auto* text = node.as_string()) return unshielded(text->get());
   if (const auto* integer = node.as_integer()) return std::to_string(integer->get());
   if (const auto* number = node.as_floating_point()) return fmt::format("{}", number->get());
   if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
@@ -85,7 +118,7 @@ std::string text_of(const toml::node& node) {
 void flatten(const toml::table& table, const std::string& prefix, int depth, const std::string& name,
              std::vector<DocumentEntry>& entries) {
   for (const auto& [key, node] : table) {
-    DocumentEntry entry{.key = prefix + lower_case(key.str()),
+    DocumentEntry entry{.key = prefix + lower_case(unshielded(key.str())),
                         .list = node.is_array(),
                         .line = static_cast<int>(key.source().begin.line)};
     if (node.is_table() && depth < kMaxDepth) {

@@ -130,6 +130,7 @@ void run_service(Configuration configuration, const std::optional<std::filesyste
     service.tick();
     std::this_thread::sleep_for(kTick);
   }
+  hurry();
   notify_systemd("STOPPING=1");
 }
 

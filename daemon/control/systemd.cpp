@@ -8,6 +8,7 @@
 
 #include <atomic>
 #include <csignal>
+#include <filesystem>
 
 #include "daemon/pipeline/worker.hpp"
 #include "io/log.hpp"
@@ -58,6 +59,15 @@ void claim_real_time() {
     log::warning(
         "Real-time priority is refused, so a busy machine may break up the signal. Set LimitRTPRIO=50 "
         "in the unit, or `ulimit -r 50`.");
+  }
+}
+
+void hurry() {
+  const sched_param lowest{.sched_priority = 1};
+  std::error_code ignored;
+  for (const auto& thread : std::filesystem::directory_iterator("/proc/self/task", ignored)) {
+    const pid_t id = std::stoi(thread.path().filename());
+    if (sched_getscheduler(id) == SCHED_OTHER) sched_setscheduler(id, SCHED_RR, &lowest);
   }
 }
 

@@ -139,6 +139,12 @@ TEST(Configuration, ReadsAFileHoweverItIsSavedOrTyped) {
   EXPECT_TRUE(refuses_file(replaced(kLink, "-2.5", "1,250"), {":8:", "decimals or thousands"}));
 }
 
+TEST(Configuration, TakesAnyLetterAsText) {
+  EXPECT_EQ(parse("name = 'Télé 東京 📺'  # é").settings().name, "Télé 東京 📺");
+  EXPECT_EQ(parse("name = Télé").settings().name, "Télé");
+  EXPECT_TRUE(refuses_file("\nnamé = 1", {":2:", "beyond ASCII"}));
+}
+
 TEST(Configuration, RefusesWhatIsTooLargeOrTooDeep) {
   std::string dotted;
   for (int i = 0; i < 20000; ++i) dotted += "a.";
