@@ -17,5 +17,6 @@ int main(int argc, char** argv) {
     add_ctl_command(root);
     add_config_command(root);
     add_devices_command(root);
+    add_doctor_command(root);
   });
 }

@@ -19,4 +19,5 @@ void add_serve_command(Command& root);
 void add_ctl_command(Command& root);
 void add_config_command(Command& root);
 void add_devices_command(Command& root);
+void add_doctor_command(Command& root);
 }  // namespace backporch

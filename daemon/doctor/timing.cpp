@@ -1,0 +1,134 @@
+#include "daemon/doctor/timing.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <cmath>
+#include <ctime>
+#include <utility>
+
+#include "daemon/pipeline/worker.hpp"
+#include "dsp/composite/decoder.hpp"
+#include "dsp/composite/encoder.hpp"
+#include "dsp/composite/sync_separator.hpp"
+#include "dsp/error.hpp"
+#include "dsp/picture/patterns.hpp"
+#include "dsp/rf/demodulator.hpp"
+#include "dsp/rf/fit.hpp"
+#include "dsp/simd/sample_format.hpp"
+
+namespace backporch {
+namespace {
+
+constexpr std::size_t kBlock = Demodulator::kMaxBlock;
+constexpr SampleFormat kRadioFormat{.type = SampleType::s16, .full_scale = 32767};
+constexpr double kSettleS = 0.1;  ///< For the loops to lock and the caches to fill.
+constexpr double kTimedS = 0.12;
+
+class Stopwatch {
+ public:
+  /// This thread's processor seconds since the last call.
+  double lap() {
+    const double before_s = std::exchange(mark_s_, used_s());
+    return mark_s_ - before_s;
+  }
+
+ private:
+  static double used_s() {
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+  }
+
+  double mark_s_ = used_s();
+};
+
+Picture bars(const Raster& raster) {
+  Canvas canvas(raster, grey(0));
+  canvas.bars({.left = -kScreenHalfWidth, .right = kScreenHalfWidth}, colour_bars(0.75));
+  return canvas.picture();
+}
+
+class TimedLink : LineSink {
+ public:
+  explicit TimedLink(const ModulatorSettings& settings)
+      : rate_hz_(settings.rate_hz),
+        modulator_(settings),
+        encoder_({settings.standard, rate_hz_ * settings.oversampling}),
+        demodulator_({settings.standard, rate_hz_, settings.carrier}),
+        sync_(
+            {settings.standard, demodulator_.video_rate_hz(), settings.carrier.modulation != Modulation::fm}),
+        decoder_({settings.standard, demodulator_.video_rate_hz()}),
+        picture_(bars(settings.standard->raster)),
+        volts_(kBlock * settings.oversampling) {}
+
+  LinkLoad run(double seconds) {
+    const Streaming streaming;
+    const auto blocks = static_cast<int>(std::ceil(seconds * rate_hz_ / kBlock));
+    const double signal_s = blocks * static_cast<double>(kBlock) / rate_hz_;
+    LinkLoad load;
+    Stopwatch watch;
+    for (int block = 0; block < blocks; ++block) {
+      for (std::span<float> rest = volts_; !rest.empty();)
+        rest = rest.subspan(encoder_.encode(picture_, rest));
+      load.encoder += watch.lap() / signal_s;
+
+      modulator_.process(volts_, std::span(sound_).first(modulator_.sound_needed(kBlock)), iq_);
+      pack_samples(kRadioFormat, interleaved(std::span(iq_)), bytes_);
+      load.modulator += watch.lap() / signal_s;
+
+      unpack_samples(kRadioFormat, bytes_, interleaved(std::span(iq_)));
+      const std::size_t samples = demodulator_.process(iq_, video_, sound_).video;
+      load.demodulator += watch.lap() / signal_s;
+
+      sync_.process(std::span(video_).first(samples), *this);
+      load.decoder += watch.lap() / signal_s;
+    }
+    return load;
+  }
+
+  bool in_colour() const { return sync_.status().locked && decoder_.colour(); }
+
+ private:
+  void take(const LineView& line) override { decoder_.decode(line); }
+
+  double rate_hz_;
+  Modulator modulator_;  ///< Before the encoder, since its complaint about a rate is the more useful.
+  CompositeEncoder encoder_;
+  Demodulator demodulator_;
+  SyncSeparator sync_;
+  ColourDecoder decoder_;
+
+  Picture picture_;
+  std::vector<float> volts_;
+  std::vector<float> sound_ = std::vector<float>(kBlock);  ///< What is received is sent again.
+  std::vector<Complex> iq_ = std::vector<Complex>(kBlock);
+  std::vector<std::byte> bytes_ = std::vector<std::byte>(kBlock * kRadioFormat.sample_bytes());
+  std::vector<float> video_ = std::vector<float>(Demodulator::kMaxVideo);
+};
+
+}  // namespace
+
+LinkLoad time_link(const Standard& standard, Modulation modulation, double rate_hz) {
+  const Carrier carrier{.modulation = modulation,
+                        .offset_hz = choose_offset_hz(standard, modulation, {}, rate_hz, true)};
+  TimedLink link({.standard = &standard,
+                  .rate_hz = rate_hz,
+                  .carrier = carrier,
+                  .oversampling = choose_oversampling(standard, modulation, rate_hz, true)});
+  link.run(kSettleS);
+  const LinkLoad load = link.run(kTimedS);
+  if (!link.in_colour()) {
+    throw NoSignalError(
+        fmt::format("{} does not come back in colour at {:g} MS/s", standard.name, rate_hz / 1e6),
+        "Use a higher rate");
+  }
+  return load;
+}
+
+int usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+}  // namespace backporch
