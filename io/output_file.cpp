@@ -105,7 +105,11 @@ void write_file(const fs::path& target, std::string_view contents) {
 
 void refuse_same_file(const fs::path& input, const fs::path& output) {
   std::error_code ignored;
-  if (fs::is_regular_file(input, ignored) && fs::equivalent(input, output, ignored)) {
+  // Either name of a SigMF pair stands for both files.
+  const auto samples_of = [](fs::path path) {
+    return path.extension() == ".sigmf-meta" ? path.replace_extension(".sigmf-data") : path;
+  };
+  if (fs::is_regular_file(input, ignored) && fs::equivalent(samples_of(input), samples_of(output), ignored)) {
     throw InputError(fmt::format("{} is both the input and the output", output.string()),
                      "Give the output another name");
   }

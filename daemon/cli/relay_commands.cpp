@@ -8,6 +8,7 @@
 #include "dsp/error.hpp"
 #include "io/log.hpp"
 #include "io/output_file.hpp"
+#include "io/signal/open.hpp"
 
 // `distort` and `equalise`, which differ only in the stage that the signal passes through.
 namespace backporch {
@@ -29,6 +30,7 @@ ExitStatus relay(Arguments given) {
     if (given.to.format.empty()) given.to.format = given.rx.signal.format;
   }
   catch_interrupts();
+  if (is_radio(given.to.operand)) treat_suspension_as_interrupt();
   Relay relay(given.to, given.to_channel, given.distortion);
   Receiver receiver(given.rx, {.taps = {&relay}, .decode = false});
   watch([&] { return receiver.running() && relay.running(); },
@@ -36,7 +38,13 @@ ExitStatus relay(Arguments given) {
           const RxStatus status = receiver.status();
           return describe_progress(status.seconds, status.total_seconds);
         });
-  receiver.finish();
+  if (interrupted()) relay.interrupt();
+  try {
+    receiver.finish();
+  } catch (const Error&) {
+    relay.salvage();
+    throw;
+  }
 
   const RxStatus status = receiver.status();
   nlohmann::ordered_json json{{"system", status.reception.standard->name}, {"fields", status.fields}};

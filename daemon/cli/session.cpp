@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/pipeline/worker.hpp"
+#include "dsp/error.hpp"
 #include "io/log.hpp"
 
 namespace backporch {
@@ -18,6 +19,9 @@ std::atomic<int> interrupts = 0;
 void on_interrupt(int signal) {
   if (++interrupts == 3) _exit(128 + signal);
 }
+
+/// A terminal that has hung up refuses this, which must not keep the files from being completed.
+void overwrite_line(const std::string& text) { std::fputs(("\r\x1b[K" + text).c_str(), stderr); }
 
 }  // namespace
 
@@ -34,6 +38,8 @@ void catch_interrupts() {
   for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, [](int) {});
 }
 
+void treat_suspension_as_interrupt() { std::signal(SIGTSTP, on_interrupt); }
+
 bool interrupted() { return interrupts > 0; }
 
 void watch(const std::function<bool()>& running, const std::function<std::string()>& progress) {
@@ -47,9 +53,9 @@ void watch(const std::function<bool()>& running, const std::function<std::string
     // A log gets a line a second at first, and ever fewer as the run goes on.
     if (now_s() - shown_s < (terminal ? 0.2 : std::max(1.0, elapsed_s / 4))) continue;
     shown_s = now_s();
-    terminal ? fmt::print(stderr, "\r\x1b[K{}", progress()) : log::info("{}", progress());
+    terminal ? overwrite_line(progress()) : log::info("{}", progress());
   }
-  if (terminal) fmt::print(stderr, "\r\x1b[K");
+  if (terminal) overwrite_line("");
 }
 
 std::string describe_progress(double seconds, double total_seconds) {
@@ -60,6 +66,8 @@ std::string describe_progress(double seconds, double total_seconds) {
 
 void print_json(const nlohmann::ordered_json& document) {
   fmt::print("{}\n", document.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
+  if (std::fflush(stdout) != 0)
+    throw DeviceError("Cannot write the JSON", "Check where standard output leads");
 }
 
 }  // namespace backporch

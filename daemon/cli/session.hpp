@@ -12,6 +12,9 @@ namespace backporch {
 void catch_interrupts();
 bool interrupted();
 
+/// For a command that transmits, since Ctrl-Z would stop the process with its radio keyed.
+void treat_suspension_as_interrupt();
+
 /// Returns when `running` turns false or the user interrupts, showing `progress` on standard error meanwhile:
 /// in place on a terminal, and every few seconds elsewhere.
 void watch(const std::function<bool()>& running, const std::function<std::string()>& progress);

@@ -67,6 +67,7 @@ ExitStatus transmit(const Arguments& given) {
   catch_interrupts();
   Transmitter transmitter(settings);
   const SignalInfo& signal = transmitter.signal();
+  if (signal.live) treat_suspension_as_interrupt();
   log::info("Sending {} to {} at {:g} MS/s{}.", settings.standard->name, signal.name, signal.rate_hz / 1e6,
             signal.carrier ? fmt::format(", carrier at {:+.3f} MHz", signal.carrier->offset_hz / 1e6) : "");
   watch([&] { return transmitter.running(); }, [&] { return describe(transmitter.status()); });

@@ -1,5 +1,7 @@
 #include "daemon/pipeline/bridge.hpp"
 
+#include <utility>
+
 #include "daemon/pipeline/worker.hpp"
 #include "io/media/scan_converter.hpp"
 
@@ -16,7 +18,7 @@ constexpr std::chrono::milliseconds kReadTimeout{50};
 void Bridge::write_picture(const Picture& picture, double time_s) {
   std::unique_lock lock(mutex_);
   if (live_) pictures_.clear();
-  changed_.wait(lock, [this] { return pictures_.size() < kPicturesInHand || abandoned_; });
+  changed_.wait(lock, [this] { return pictures_.size() < kPicturesInHand || asking_ || abandoned_; });
   if (abandoned_) return;
   if (origin_s_ < 0) origin_s_ = time_s;
   pictures_.emplace_back(picture, live_ ? now_s() : time_s - origin_s_);
@@ -42,7 +44,6 @@ struct Bridge::Link {
   std::shared_ptr<Bridge> bridge;
   std::shared_ptr<void> writer;
   std::function<bool()> still_writing;
-  std::mutex asking;
 
   ~Link() {
     // The writer may be waiting for room, and must be let go before it is destroyed.
@@ -55,11 +56,12 @@ struct Bridge::Link {
   template <class Ready>
   ReadStatus await(std::unique_lock<std::mutex>& lock, Ready ready) {
     if (bridge->changed_.wait_for(lock, kReadTimeout, ready)) return ReadStatus::ok;
+    if (std::exchange(bridge->asking_, true)) return ReadStatus::waiting;
+    bridge->changed_.notify_all();
     lock.unlock();
-    std::unique_lock one_at_a_time(asking);
     const bool more = still_writing();
-    one_at_a_time.unlock();
     lock.lock();
+    bridge->asking_ = false;
     return ready() ? ReadStatus::ok : more ? ReadStatus::waiting : ReadStatus::ended;
   }
 };
@@ -98,7 +100,7 @@ class Bridge::Sound : public SoundSource {
     Bridge& bridge = *link_->bridge;
     std::unique_lock lock(bridge.mutex_);
     const ReadStatus status = link_->await(
-        lock, [&] { return !bridge.sound_.empty() || bridge.pictures_.size() == kPicturesInHand; });
+        lock, [&] { return !bridge.sound_.empty() || bridge.pictures_.size() >= kPicturesInHand; });
     if (status != ReadStatus::ok) return {0, status};
     if (bridge.sound_.empty()) {
       // The pictures are far ahead, so this stretch has no sound.

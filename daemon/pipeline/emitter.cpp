@@ -1,5 +1,7 @@
 #include "daemon/pipeline/emitter.hpp"
 
+#include <unistd.h>
+
 #include "daemon/pipeline/tuning.hpp"
 #include "dsp/rf/fit.hpp"
 #include "io/signal/open.hpp"
@@ -31,7 +33,10 @@ Emitter::Emitter(const TxSettings& settings, bool paced, bool may_oversample)
 
 Emitter::Emitter(const TxSettings& settings, const std::optional<Carrier>& carrier, bool paced,
                  bool may_oversample)
-    : writer_(open_sink(settings, carrier), paced), sound_(kMaxBlock), iq_(kMaxBlock) {
+    : replaces_file_(access(settings.signal.operand.c_str(), F_OK) == 0),
+      writer_(open_sink(settings, carrier), paced),
+      sound_(kMaxBlock),
+      iq_(kMaxBlock) {
   if (!carrier) return;
   const double rate_hz = writer_.info().rate_hz;
   const int oversampling =

@@ -27,12 +27,19 @@ class Emitter {
   /// Signal thread: up to kMaxBlock samples. False once the writer has stopped.
   bool emit(std::span<const float> volts);
 
+  /// After a failure, for a live signal that cannot be had again: keeps what was written, unless that would
+  /// replace a file.
+  void salvage() noexcept {
+    if (!replaces_file_) writer_.salvage();
+  }
+
   SignalWriter& writer() { return writer_; }
   const SignalWriter& writer() const { return writer_; }
 
  private:
   Emitter(const TxSettings& settings, const std::optional<Carrier>& carrier, bool paced, bool may_oversample);
 
+  const bool replaces_file_;
   SignalWriter writer_;
   std::size_t oversampling_ = 1;
   std::optional<Modulator> modulator_;

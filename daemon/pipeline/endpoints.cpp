@@ -16,6 +16,7 @@
 #include "io/media/reader.hpp"
 #include "io/media/writer.hpp"
 #include "io/screen/screen.hpp"
+#include "io/signal/open.hpp"
 #include "io/v4l2/v4l2.hpp"
 
 namespace backporch {
@@ -34,6 +35,11 @@ std::optional<std::string> after_scheme(std::string_view operand, std::string_vi
   return std::string(operand.substr(scheme.size()));
 }
 
+bool is_live_source(std::string_view operand) {
+  const auto signal = after_scheme(operand, "signal:");
+  return after_scheme(operand, "v4l2:") || after_scheme(operand, "screen:") || (signal && is_radio(*signal));
+}
+
 bool is_pattern(std::string_view operand) { return after_scheme(operand, "pattern:").has_value(); }
 
 std::optional<TestSignal> test_signal_of(std::string_view operand) {
@@ -46,6 +52,8 @@ void check_source(const std::string& operand) {
   if (operand != "-" && operand.find(':') == std::string::npos && access(operand.c_str(), F_OK) != 0) {
     throw InputError(fmt::format("There is no file {}", operand), "Check its name and folder");
   }
+  if (std::error_code ignored; std::filesystem::is_regular_file(operand, ignored))
+    open_media(operand, true, false);
 }
 
 Programme open_programme(const std::string& operand, const SourceSettings& source, const Raster& raster,

@@ -21,8 +21,11 @@ Programme open_programme(const std::string& operand, const SourceSettings& sourc
 using OpenProgramme =
     std::function<Programme(const std::string&, const SourceSettings&, const Raster&, bool)>;
 
-/// Throws if a SOURCE operand names a file or pattern that does not exist, without opening it.
+/// Throws if a SOURCE operand names a file or a pattern that cannot be played. It opens no device.
 void check_source(const std::string& operand);
+
+/// Whether a SOURCE operand is a device, with a clock of its own.
+bool is_live_source(std::string_view operand);
 
 bool is_pattern(std::string_view operand);
 

@@ -21,7 +21,8 @@ const Picture& Feed::advance(Field field, bool wait) {
   } else {
     ended_ = film_.closed() && fields_left_ == 0 && film_.size() == (holding_shot_ ? 1 : 0);
     idle_fields_ = std::min(idle_fields_ + 1, stall_fields_);
-    if (ended_ || lost_ || idle_fields_ == stall_fields_) showing_ = &card_;
+    // Never between a frame's fields, which would weave the card into a film's last picture.
+    if (field == Field::first && (ended_ || lost_ || idle_fields_ == stall_fields_)) showing_ = &card_;
   }
   return *showing_;
 }

@@ -43,11 +43,13 @@ class Feed {
   LiveShot& live_draft() { return live_.draft(); }
   void publish_live();
   void report_loss() { lost_ = true; }
+  void report_failure() { failed_ = true; }
   /// Whether the sound belongs to the film, so that the two must stall and resume together.
   void tie_sound(bool tied) { sound_tied_ = tied; }
 
   /// Any thread.
   bool has_begun() const { return film_.size() > 0 || film_.closed() || live_.pending() || lost_; }
+  bool failed() const { return failed_; }
   void close();
 
  private:
@@ -59,6 +61,7 @@ class Feed {
   Latest<LiveShot> live_;
   std::atomic<Scan> live_scan_ = Scan::progressive;
   std::atomic<bool> lost_ = false;
+  std::atomic<bool> failed_ = false;
   std::atomic<bool> sound_tied_ = false;
   std::atomic<std::uint64_t> dropped_ = 0;
 

@@ -42,14 +42,22 @@ std::int64_t starting_field(double fields, Scan scan) {
 
 Player::Player(const SourceSettings& settings, OpenProgramme open_programme, const Raster& raster,
                const Picture& card, bool patient)
-    : feed_(raster, card), settings_(settings), open_(std::move(open_programme)), raster_(raster) {
+    : feed_(raster, card),
+      settings_(settings),
+      open_(std::move(open_programme)),
+      raster_(raster),
+      patient_(patient) {
   if (settings.operands.empty()) throw InputError("No source is named", "Give a file, or pattern:bars");
-  // A misspelt name late in the list should stop the start, not the programme.
+  if (settings.loop && std::ranges::count(settings.operands, "-") > 0) {
+    throw InputError("Standard input cannot be played again", "Leave out --loop, or save it to a file first");
+  }
+  // A bad file late in the list should stop the start, not the programme.
   for (const std::string& operand : std::span(settings.operands).subspan(1)) check_source(operand);
   const std::string& operand = settings.operands.front();
   if (settings.operands.size() == 1) test_signal_ = test_signal_of(operand);
   Programme first = open_unless_absent(patient, [&] { return open(operand); });
-  live_ = !first.pictures || first.pictures->pace() == Pace::live;
+  live_ = !first.pictures || first.pictures->pace() == Pace::live ||
+          std::ranges::any_of(settings.operands, is_live_source);
   if (settings.operands.size() == 1 && !settings.loop) duration_s_ = first.duration_s;
   feed_.tie_sound(settings.audio.empty());
 
@@ -62,19 +70,29 @@ Player::Player(const SourceSettings& settings, OpenProgramme open_programme, con
     audio_.emplace(
         "source sound", Worker::Priority::normal,
         [this, sound](const std::stop_token& stop) {
-          play_audio(settings_.audio, std::move(*sound), settings_.loop, feed_.sound(), stop);
+          guard([&] { play_audio(settings_.audio, std::move(*sound), settings_.loop, feed_.sound(), stop); });
         },
         [this] { feed_.sound().close(); });
   }
   pictures_.emplace(
       "source", Worker::Priority::normal,
       [this, programme = std::make_shared<Programme>(std::move(first))](const std::stop_token& stop) {
-        run(std::move(*programme), stop);
+        guard([&] { run(std::move(*programme), stop); });
       },
       [this] {
         feed_.film().close();
         if (settings_.audio.empty()) feed_.sound().close();
       });
+}
+
+void Player::guard(const std::function<void()>& play) {
+  try {
+    play();
+  } catch (const std::exception& error) {
+    if (patient_) return log::error("{}", error.what());
+    feed_.report_failure();
+    throw;
+  }
 }
 
 void Player::stop() {

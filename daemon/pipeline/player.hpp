@@ -10,7 +10,8 @@ namespace backporch {
 /// back.
 class Player {
  public:
-  /// Opens the source and starts. Throws Error, unless `patient` and it is only that a device is absent.
+  /// Opens the source and starts. Throws Error, unless `patient` and it is only that a device is absent. A
+  /// patient player logs a later failure; any other keeps it for check().
   Player(const SourceSettings& settings, OpenProgramme open, const Raster& raster, const Picture& card,
          bool patient);
   ~Player() { stop(); }
@@ -34,6 +35,7 @@ class Player {
 
  private:
   Programme open(const std::string& operand) const;
+  void guard(const std::function<void()>& play);
   void run(Programme first, const std::stop_token& stop);
   bool play_item(const std::string& operand, Programme programme, const std::stop_token& stop);
   void play_film(Programme& programme, bool pattern, const std::stop_token& stop);
@@ -44,6 +46,7 @@ class Player {
   const SourceSettings settings_;
   const OpenProgramme open_;
   const Raster raster_;
+  const bool patient_;
   bool live_ = false;
   double duration_s_ = 0;
   std::optional<TestSignal> test_signal_;

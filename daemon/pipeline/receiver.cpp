@@ -16,13 +16,25 @@ namespace {
 /// The flywheel rides out a fade of this long. After that the signal may be another, and is sought afresh.
 constexpr double kPatienceS = 0.5;
 
+bool is_sound_output(const std::string& output) {
+  return after_scheme(output, "alsa:") || lower_case(output).ends_with(".wav");
+}
+
 /// Checks the outputs before a radio is opened for them.
 std::unique_ptr<SignalSource> open_source(const RxSettings& settings) {
   for (const std::string& output : settings.outputs) {
     check_output(output);
     refuse_same_file(settings.signal.operand, output);
   }
-  return open_for_reception(settings);
+  auto source = open_for_reception(settings);
+  const auto silent =
+      source->info().format.complex ? 0 : std::ranges::count_if(settings.outputs, is_sound_output);
+  if (silent > 0 && silent == std::ssize(settings.outputs)) {
+    throw InputError("Composite video carries no sound",
+                     "Name an output for pictures, or receive an RF signal");
+  }
+  if (silent > 0) log::warning("Composite video carries no sound, so only the pictures are written.");
+  return source;
 }
 
 bool any_output(const RxSettings& settings, std::string_view scheme) {

@@ -45,6 +45,7 @@ void Relay::start(const Reception& reception) {
       settings_.fm = reception.carrier->fm;
     }
     emitter_.emplace(settings_, false, false);
+    emitting_ = true;
     if (std::abs(emitter_->video_rate_hz() - rate_hz) > 1) {
       throw InputError(fmt::format("{} does not take the input's rate", settings_.signal.operand),
                        "Use a --rate that both can run at");
@@ -122,6 +123,14 @@ void Relay::send(std::span<const float> samples) {
 
 std::optional<ChromaLumaInequality> Relay::removed() const {
   return equaliser_ ? equaliser_->estimate() : std::nullopt;
+}
+
+void Relay::interrupt() {
+  if (emitting_) emitter_->writer().stop();
+}
+
+void Relay::salvage() {
+  if (emitter_ && reception_.live) emitter_->salvage();
 }
 
 void Relay::finish() {

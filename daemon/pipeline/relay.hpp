@@ -23,6 +23,12 @@ class Relay : public ReceiverTap {
   /// Any thread: false once the output has failed or its reader has left.
   bool running() const { return running_; }
 
+  /// Any thread: gives up what is still queued, so that a stalled reader cannot hold the receiver.
+  void interrupt();
+
+  /// In place of finish(), after the receiver has failed.
+  void salvage();
+
   /// Completes the output, and throws whatever failed.
   void finish();
 
@@ -37,6 +43,7 @@ class Relay : public ReceiverTap {
   const std::optional<Distortion> distortion_;
   Reception reception_;
   std::optional<Emitter> emitter_;
+  std::atomic<bool> emitting_ = false;
   std::optional<Distorter> distorter_;
   std::optional<Equaliser> equaliser_;
   std::atomic<bool> running_ = true;

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "io/log.hpp"
+
 namespace backporch {
 namespace {
 
@@ -58,7 +60,23 @@ void SignalWriter::stop() {
 
 void SignalWriter::finish() {
   worker_.join();
-  if (sink_) std::exchange(sink_, nullptr)->finish();
+  complete();
+}
+
+void SignalWriter::salvage() noexcept {
+  stop();
+  for (const auto step : {&SignalWriter::finish, &SignalWriter::complete}) {
+    try {
+      (this->*step)();
+    } catch (const std::exception& error) {
+      log::debug("{}", error.what());
+    }
+  }
+}
+
+void SignalWriter::complete() {
+  const std::unique_ptr<SignalSink> sink = std::move(sink_);
+  if (sink && samples_ > 0) sink->finish();
 }
 
 void SignalWriter::run(const std::stop_token& stop) {

@@ -35,13 +35,18 @@ class SignalWriter {
   bool running() const { return !worker_.finished(); }
   void stop();
 
-  /// After close() or stop(): completes the file or shuts the radio down, and throws whatever failed.
+  /// After close() or stop(): completes the file or shuts the radio down, and throws whatever failed. A file
+  /// with no samples is not kept.
   void finish();
+
+  /// As finish(), whatever failed.
+  void salvage() noexcept;
 
  private:
   void run(const std::stop_token& stop);
   bool send(const SignalBlock& block, const std::stop_token& stop);
   void publish();
+  void complete();
 
   std::unique_ptr<SignalSink> sink_;
   const SignalInfo info_;

@@ -97,6 +97,10 @@ class Transmitter::Pipeline {
     picture_ = &mixer_.mix(*scene_, field, titler.overlay());
     const Feed& main = *scene_->layers[0].feed;
     if (ends_with_source_ && main.ended() && field == Field::first) return false;
+    const auto failed = [](const Scene::Layer& layer) {
+      return layer.feed != nullptr && layer.feed->failed();
+    };
+    if (std::ranges::any_of(scene_->layers, failed)) return false;
 
     encoder_.set_test_lines(scene_->test_lines);
     encoder_.set_test_signal(scene_->layers[0].test_signal);
@@ -177,9 +181,14 @@ bool Transmitter::running() const { return pipeline_->emitter.writer().running()
 
 void Transmitter::finish() {
   pipeline_->stop();
-  pipeline_->worker->join();
-  pipeline_->studio.check();
-  pipeline_->emitter.writer().finish();
+  try {
+    pipeline_->worker->join();
+    pipeline_->studio.check();
+    pipeline_->emitter.writer().finish();
+  } catch (const Error&) {
+    if (pipeline_->studio.live()) pipeline_->emitter.salvage();
+    throw;
+  }
 }
 
 }  // namespace backporch

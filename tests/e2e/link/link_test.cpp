@@ -99,6 +99,13 @@ TEST_F(Link, AFilmsSoundStaysWithItsPictures) {
   }
 }
 
+TEST_F(Link, AFilmThatEndsBetweenFieldsKeepsItsLastPicture) {
+  work.must("ffmpeg -v error -f lavfi -i color=0xc0c0c0:s=320x240:r=30 -frames:v 4 film.mkv");
+  EXPECT_EQ(json("backporch tx film.mkv --to air.s16")["source_losses"], 0);
+  work.must("backporch rx air.s16 --rate 16M --to out.png");
+  expect_near(colours("out.png", 200, 100).at(0), {0xc0, 0xc0, 0xc0});
+}
+
 TEST_F(Link, SourcesPlayInTurnAndLoop) {
   make_still("red.png", "0xa02020");
   make_still("blue.png", "0x2020a0");

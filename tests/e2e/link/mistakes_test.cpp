@@ -39,6 +39,9 @@ TEST_F(Mistakes, BadFilesAreNamedAndLeaveNoOutput) {
   expect("backporch rx short.cs16 --rate 16M --to out.png", 3, {"truncated", "40 ms"});
   expect("backporch tx missing.mkv --to out.cs16", 2, {"missing.mkv"});
   expect("backporch tx pattern:bars missing.mkv --to out.cs16", 2, {"missing.mkv"});
+  expect("backporch tx pattern:bars empty.png --to out.cs16", 2, {"empty"});
+  expect("backporch tx pattern:bars --pip signal:noise.cs16 --source-rate 16M --to out.cs16", 3,
+         {"noise.cs16"});
   expect("backporch tx empty.png --to out.cs16", 2, {"empty"});
   EXPECT_EQ(work.must("ls"), "empty.cs16\nempty.png\nnoise.cs16\nshort.cs16\n");
 }
@@ -60,6 +63,12 @@ TEST_F(Mistakes, BadOptionsSayWhatWouldWorkAndOverwriteNothing) {
   expect("backporch rx out.cs16 --rate 16M --to nowhere/picture.png", 2, {"nowhere"});
   expect("backporch", 2, {"tx", "rx"});
   EXPECT_EQ(work.must("ls; cat out.cs16"), "out.cs16\nprecious");
+}
+
+TEST_F(Mistakes, ARecordingIsNotItsOwnOutputAndCompositeHasNoSound) {
+  work.must("backporch tx pattern:bars --seconds 0.05 --to a.sigmf-meta --format s16");
+  expect("backporch distort a.sigmf-meta --to a.sigmf-data", 2, {"both the input and the output"});
+  expect("backporch rx a.sigmf-meta --to a.wav", 2, {"no sound"});
 }
 
 TEST_F(Mistakes, AFullDiskIsADeviceFailure) {
