@@ -10,6 +10,9 @@ constexpr float kOverload = 1.12F;
 constexpr float kLeastGain = 0.5F;
 constexpr float kRecoveryPerField = 1.005F;
 
+/// A shorter overload, such as an echo before it is cancelled, is forgotten at once.
+constexpr int kLastingFields = 50;
+
 /// Pixels in each mean: enough to hide the subcarrier.
 constexpr int kRun = 40;
 
@@ -19,7 +22,9 @@ void WhiteLimiter::take(const LineView& line, int row, std::span<const float, kG
   if (line.field != field_) {
     const float peak = peaks_.front() / white_v_;
     if (peak > kOverload) gain_ = std::max(gain_ / peak, kLeastGain);
-    if (peak < 1) gain_ = std::min(gain_ * kRecoveryPerField, 1.0F);
+    const bool brief = limited_fields_ < kLastingFields && peak > 0;
+    if (peak < 1) gain_ = std::min(brief ? gain_ / peak : gain_ * kRecoveryPerField, 1.0F);
+    limited_fields_ = gain_ < 1 ? std::min(limited_fields_ + 1, kLastingFields) : 0;
     field_ = line.field;
     peaks_ = {};
   }
