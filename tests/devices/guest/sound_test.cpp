@@ -90,7 +90,7 @@ TEST(Sound, ThePlainCardIsExactAtAnyRateAndRecoversFromAnUnderrun) {
     playback.write(sent);
     while (playback.queued() > 0) count += capture.read(std::span(heard).subspan(count));
     heard.resize(count);
-    EXPECT_FALSE(std::ranges::search(heard, std::span(sent).first(2048)).empty());
+    EXPECT_TRUE(std::search(heard.begin(), heard.end(), sent.begin(), sent.begin() + 2048) != heard.end());
   }
   EXPECT_EQ(playback.xruns(), 2);
 }
