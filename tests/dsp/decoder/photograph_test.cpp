@@ -23,7 +23,7 @@ TEST(FrameComb, BeatsTheLineCombOnStillsOnEveryInstructionSet) {
     const Standard& standard = find_standard(name);
     const RgbImage image =
         load_image(photograph("astronaut.png"), kPictureWidth, standard.raster.picture_height);
-    const Picture picture = to_picture(image);
+    Picture picture = to_picture(image);
     const Samples samples = encode(standard, 16e6, 3, [&](int) { return picture; });
     const auto score = [&](Comb comb) {
       return psnr_db(decode(samples, {&standard, 16e6, comb}).last(), image, kBorder);
