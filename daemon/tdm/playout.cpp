@@ -13,6 +13,12 @@ constexpr std::int64_t kMostGuessedFrames = 10;
 
 }  // namespace
 
+Playout::FastStream::FastStream(const FastFrame& first, double time_s)
+    : mode(first.mode),
+      origin_s(time_s - static_cast<double>(first.number) * kFrameS),
+      next_frame(first.number),
+      picture_decoder(tier_of(mode.line_rate).width, tier_of(mode.line_rate).height) {}
+
 Playout::Playout(Outputs& outputs, ByteWriter* data, std::function<void(double)> pace)
     : outputs_(outputs), data_(data), pace_(std::move(pace)) {}
 
@@ -41,10 +47,7 @@ void Playout::fast(const FastFrame& frame) {
     flush();
     arriving_.reset();
     const FastTier& tier = tier_of(frame.mode.line_rate);
-    fast_.reset(new FastStream{.mode = frame.mode,
-                               .origin_s = time_s_ - static_cast<double>(frame.number) * kFrameS,
-                               .next_frame = frame.number,
-                               .picture_decoder = H264Decoder(tier.width, tier.height)});
+    fast_ = std::make_unique<FastStream>(frame, time_s_);
     outputs_.start({tier.width, tier.height, {kFramesPerSecond, tier.frames_per_picture}, true});
   }
   data_bytes_ += frame.data.size();

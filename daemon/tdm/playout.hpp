@@ -33,6 +33,8 @@ class Playout : public LinkDecoder::Listener {
  private:
   /// The fast profile's sound is held until its pictures have caught up.
   struct FastStream {
+    FastStream(const FastFrame& first, double time_s);
+
     FastMode mode;
     double origin_s;  ///< When frame 0 was, or would have been.
     std::int64_t next_frame;
