@@ -35,10 +35,9 @@ TxSettings station(const Arguments& given) {
   if (tx.source.operands.empty()) tx.source.operands = {"pattern:testcard"};
   if (tx.source.audio.empty() && is_pattern(tx.source.operands.front())) tx.source.audio = "tone:440";
   tx.source.loop = true;
-  // Air of its own, so that two demonstrations do not interfere.
-  tx.signal.operand = fmt::format("sim:air=demo-{}", getpid());
-  // A browser will be competing for the processor.
-  if (given.web) tx.signal.operand += ",buffer=100";
+  // Air of its own, so that two demonstrations do not interfere, and a deep buffer, since a
+  // recording or a browser will be competing for the processor.
+  tx.signal.operand = fmt::format("sim:air=demo-{},buffer=100", getpid());
   return tx;
 }
 

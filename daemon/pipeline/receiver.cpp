@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "daemon/pipeline/endpoints.hpp"
+#include "daemon/pipeline/loudspeaker.hpp"
 #include "daemon/pipeline/receive_chain.hpp"
 #include "daemon/pipeline/signal_search.hpp"
 #include "dsp/error.hpp"
@@ -40,16 +41,6 @@ std::unique_ptr<SignalSource> open_source(const RxSettings& settings) {
 bool any_output(const RxSettings& settings, std::string_view scheme) {
   return std::ranges::any_of(settings.outputs,
                              [&](const auto& output) { return !!after_scheme(output, scheme); });
-}
-
-/// A display's sound goes to the default card, if there is one.
-std::shared_ptr<ProgrammeSink> open_loudspeaker(const OutputFormat& format) {
-  try {
-    return open_output("alsa:default", format);
-  } catch (const Error& error) {
-    log::warning("The display will be silent. {}", error.what());
-    return std::make_shared<ProgrammeSink>();
-  }
 }
 
 Outlet::Kind kind_of(const std::string& output) {

@@ -20,7 +20,8 @@ const TxSettings& refuse_overwriting_sources(const TxSettings& settings) {
   for (const SourceSettings& source : sources_of(settings)) {
     refuse_same_file(source.audio, settings.signal.operand);
     for (const std::string& operand : source.operands) {
-      refuse_same_file(after_scheme(operand, "signal:").value_or(operand), settings.signal.operand);
+      const std::string signal = after_scheme(operand, "signal:").value_or(operand);
+      refuse_same_file(after_scheme(signal, "tdm:").value_or(signal), settings.signal.operand);
     }
   }
   return settings;

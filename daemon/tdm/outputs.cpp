@@ -1,6 +1,7 @@
 #include "daemon/tdm/outputs.hpp"
 
 #include "daemon/pipeline/endpoints.hpp"
+#include "daemon/pipeline/loudspeaker.hpp"
 #include "dsp/error.hpp"
 #include "dsp/names.hpp"
 #include "dsp/tdm/classic_picture.hpp"
@@ -38,16 +39,6 @@ Outlet::Open opener_of(const std::string& operand) {
     }
     return open_output(operand, format);
   };
-}
-
-/// A display's sound goes to the default card, if there is one.
-std::shared_ptr<ProgrammeSink> open_loudspeaker(const OutputFormat& format) {
-  try {
-    return open_output("alsa:default", format);
-  } catch (const Error& error) {
-    log::warning("The display will be silent. {}", error.what());
-    return std::make_shared<ProgrammeSink>();
-  }
 }
 
 }  // namespace
