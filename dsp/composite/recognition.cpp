@@ -189,9 +189,11 @@ std::optional<Verdict> study(std::span<const float> video, double rate_hz, const
   const Standard* standard = colour != nullptr ? colour : &plain;
   if (hint == nullptr && standard->name == "ntsc-m" && survey.lacks_set_up())
     standard = &find_standard("ntsc-j");
-  const bool regular = std::abs(std::abs(status.lines_per_field - kDividingLines) - 25) < 4;
+  const double lines_off = std::abs(std::abs(status.lines_per_field - kDividingLines) - 25);
+  const bool regular = lines_off < 4;
   const double lines_per_field = regular ? status.lines_per_field : 0;
-  const double merit = (regular ? 2 : 0) - 0.5 * static_cast<double>(status.losses) +
+  // Upside down, the picture can imitate field sync, but seldom at just the right spacing.
+  const double merit = (regular ? 2 - 0.2 * lines_off : 0) - 0.5 * static_cast<double>(status.losses) +
                        (colour != nullptr ? 2 : 0) + survey.lines() / lines - candidate.doubt();
   return Verdict{
       {standard, candidate.inverted, colour != nullptr, status.line_rate_hz}, lines_per_field, merit};
