@@ -8,6 +8,7 @@
 #include "daemon/measure/formats.hpp"
 #include "daemon/measure/tap.hpp"
 #include "dsp/error.hpp"
+#include "io/heap.hpp"
 #include "io/log.hpp"
 
 namespace backporch {
@@ -24,6 +25,7 @@ ExitStatus receive(const Arguments& given) {
     throw InputError("No output is named", "Add --to picture.png, --to film.mkv or --to display:");
   }
   catch_interrupts();
+  prefer_huge_pages();
   std::optional<MeasureTap> meter;
   RxExtras extras;
   if (given.measure) extras.taps = {&meter.emplace()};

@@ -7,6 +7,7 @@
 #include "daemon/cli/summaries.hpp"
 #include "dsp/error.hpp"
 #include "dsp/standard/channels.hpp"
+#include "io/heap.hpp"
 #include "io/log.hpp"
 
 namespace backporch {
@@ -65,6 +66,7 @@ ExitStatus transmit(const Arguments& given) {
     throw InputError("--json and the signal cannot share standard output", "Send the signal to a file");
   }
   catch_interrupts();
+  prefer_huge_pages();
   Transmitter transmitter(settings);
   const SignalInfo& signal = transmitter.signal();
   if (signal.live) treat_suspension_as_interrupt();

@@ -27,6 +27,12 @@ const TxSettings& refuse_overwriting_sources(const TxSettings& settings) {
   return settings;
 }
 
+/// The distorter delays the signal even when idle, so it cannot be added on air. A one-off run that starts
+/// without distortion is spared its cost.
+bool can_distort(const TxSettings& settings) {
+  return settings.stay_on_air || settings.distortion != Distortion{};
+}
+
 void copy_field(const Picture& from, Field field, Picture& to) {
   for (int row = static_cast<int>(field); row < from.height(); row += 2) {
     std::copy_n(from.y(row).data(), to.y(row).size(), to.y(row).data());
@@ -46,13 +52,14 @@ class Transmitter::Pipeline {
         total_seconds(settings.seconds.value_or(settings.stay_on_air ? 0 : studio.main().duration_s())),
         mixer_(settings.standard->raster, !emitter.writer().real_time()),
         encoder_({settings.standard, emitter.video_rate_hz(), settings.colour, settings.test_lines}),
-        distorter_(*settings.standard, emitter.video_rate_hz()),
+
         ends_with_source_(!settings.stay_on_air && !settings.seconds),
         volts_(Emitter::kMaxBlock) {
     if (settings.seconds) {
       samples_left_ =
           std::llround(*settings.seconds * emitter.writer().info().rate_hz) * emitter.oversampling();
     }
+    if (can_distort(settings)) distorter_.emplace(*settings.standard, emitter.video_rate_hz());
     preview.prepare(kPictureWidth, settings.standard->raster.picture_height);
     worker.emplace(
         "tx signal", emitter.writer().info().live ? Worker::Priority::signal : Worker::Priority::normal,
@@ -85,7 +92,7 @@ class Transmitter::Pipeline {
       }
       samples_left_ = size < block.size() ? 0 : samples_left_ - size;
       const auto volts = block.first(size - size % emitter.oversampling());
-      distorter_.process(volts);
+      if (distorter_) distorter_->process(volts);
       mixer_.read_sound(*scene_, emitter.sound_for(volts.size()));
       if (!emitter.emit(volts)) return;
     }
@@ -105,7 +112,7 @@ class Transmitter::Pipeline {
 
     encoder_.set_test_lines(scene_->test_lines);
     encoder_.set_test_signal(scene_->layers[0].test_signal);
-    if (scene_->distortion != distortion_) distorter_.set(distortion_ = scene_->distortion);
+    if (distorter_ && scene_->distortion != distortion_) distorter_->set(distortion_ = scene_->distortion);
     emitter.writer().set_low_latency(scene_->live);
     emitter.writer().mark_capture(main.captured_s());
 
@@ -123,7 +130,7 @@ class Transmitter::Pipeline {
 
   VisionMixer mixer_;
   CompositeEncoder encoder_;
-  Distorter distorter_;
+  std::optional<Distorter> distorter_;
   Distortion distortion_;
   const bool ends_with_source_;
   std::uint64_t samples_left_ = UINT64_MAX;
@@ -148,7 +155,7 @@ bool Transmitter::can_update(const TxSettings& from, const TxSettings& to) {
   reached.swapped_inset = to.swapped_inset;
   reached.text = to.text;
   reached.test_lines = to.test_lines;
-  reached.distortion = to.distortion;
+  if (can_distort(from)) reached.distortion = to.distortion;
   return reached == to;
 }
 

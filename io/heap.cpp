@@ -1,0 +1,24 @@
+#include "io/heap.hpp"
+
+#include <malloc.h>
+#include <sys/mman.h>
+
+#include <cstdlib>
+
+namespace backporch {
+
+void prefer_huge_pages() {
+#ifdef __GLIBC__
+  constexpr int kHugePageBytes = 2 << 20;
+  constexpr int kBytes = 12 * kHugePageBytes;
+  // One heap for all threads and all sizes, which keeps what is freed.
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_THRESHOLD, kBytes + 2 * kHugePageBytes);
+  mallopt(M_TRIM_THRESHOLD, 2 * kBytes);
+  void* const start = std::aligned_alloc(kHugePageBytes, kBytes);
+  if (start != nullptr) madvise(start, kBytes, MADV_HUGEPAGE);
+  std::free(start);
+#endif
+}
+
+}  // namespace backporch
