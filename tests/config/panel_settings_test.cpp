@@ -31,7 +31,8 @@ TEST(PanelWiring, ALineHasOneJob) {
 
 TEST(PanelWiring, PartsMustBeWhole) {
   EXPECT_TRUE(complaint({.encoder_a = "5"}).starts_with("The encoder has only one pin"));
-  EXPECT_TRUE(complaint({.lcd = {.bus = LcdBus::gpio, .rs = "1"}}).starts_with("No pin is given for the LCD's E"));
+  EXPECT_TRUE(
+      complaint({.lcd = {.bus = LcdBus::gpio, .rs = "1"}}).starts_with("No pin is given for the LCD's E"));
   EXPECT_TRUE(complaint({.lcd = {.rows = 4}}).starts_with("An LCD of 16x4"));
   EXPECT_TRUE(complaint({.lcd = {.i2c_address = 0x7e}}).starts_with("0x7e is not"));
 }

@@ -17,7 +17,8 @@ void drain(ByteReader file, FileLayout layout) {
   const auto source = open_file_source(std::move(file), std::move(layout));
   std::vector<std::byte> bytes(1999);
   std::uint64_t samples = 0;
-  for (Transfer done; done.status != Transfer::Status::ended; samples += done.samples) done = source->read(bytes);
+  for (Transfer done; done.status != Transfer::Status::ended; samples += done.samples)
+    done = source->read(bytes);
   require(samples == source->info().samples);
 }
 

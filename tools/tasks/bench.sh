@@ -6,7 +6,7 @@ need_list test
 need time
 build release backporch kernel_bench link_bench
 
-(($#)) || set -- speed kernels link tdm
+(($#)) || set -- speed kernels link tdm service
 status=0
 for name in "$@"; do
   if [[ ! -f tests/bench/$name.sh ]]; then

@@ -32,7 +32,8 @@ TEST(Hd44780, ShowsTwoRowsOfSixteen) {
 }
 
 TEST(Hd44780, ShowsFourRowsOfTwenty) {
-  const Rows rows{"first row, all of it", "second row, complete", "third row, no spills", "fourth and last row."};
+  const Rows rows{"first row, all of it", "second row, complete", "third row, no spills",
+                  "fourth and last row."};
   ModelPort port;
   Hd44780(port, 20, 4).show(rows);
   EXPECT_EQ(port.model.text(20, 4), rows);

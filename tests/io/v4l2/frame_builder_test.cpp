@@ -23,11 +23,13 @@ Bytes first_column(const VideoFrame& frame) {
 TEST(FrameBuilder, PlainInterlacedIsBottomFieldFirstOnlyOn525Lines) {
   Bytes data(8);
   VideoFrame frame;
-  FrameBuilder(grey(4, V4L2_FIELD_INTERLACED), {.bottom_field_first = true}, -1).build({.pieces = {data}}, frame);
+  FrameBuilder(grey(4, V4L2_FIELD_INTERLACED), {.bottom_field_first = true}, -1)
+      .build({.pieces = {data}}, frame);
   EXPECT_EQ(frame.scan, Scan::bottom_field_first);
   FrameBuilder(grey(4, V4L2_FIELD_INTERLACED), {}, -1).build({.pieces = {data}}, frame);
   EXPECT_EQ(frame.scan, Scan::top_field_first);
-  FrameBuilder(grey(4, V4L2_FIELD_INTERLACED_TB), {.bottom_field_first = true}, -1).build({.pieces = {data}}, frame);
+  FrameBuilder(grey(4, V4L2_FIELD_INTERLACED_TB), {.bottom_field_first = true}, -1)
+      .build({.pieces = {data}}, frame);
   EXPECT_EQ(frame.scan, Scan::top_field_first);
 }
 
@@ -72,8 +74,10 @@ TEST(FrameBuilder, FindsPaddedPlanesAndRefusesAShortBuffer) {
 /// As a USB camera sends it, with the standard Huffman tables left out.
 Bytes camera_jpeg(const std::string& pixel_format) {
   const test::Workspace workspace;
-  workspace.must("ffmpeg -v error -f lavfi -i color=0xbf0000:s=640x480,noise=c0s=3 -frames:v 1 -huffman default -pix_fmt " +
-                 pixel_format + " red.jpg");
+  workspace.must(
+      "ffmpeg -v error -f lavfi -i color=0xbf0000:s=640x480,noise=c0s=3 -frames:v 1 -huffman default "
+      "-pix_fmt " +
+      pixel_format + " red.jpg");
   Bytes jpeg = test::read_values<std::uint8_t>(workspace / "red.jpg");
   for (auto segment = jpeg.begin() + 2; segment[1] != 0xda;) {
     const auto end = segment + 2 + 256 * segment[2] + segment[3];
