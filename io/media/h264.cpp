@@ -30,7 +30,8 @@ std::vector<std::uint8_t> without_sei(std::span<const std::uint8_t> bytes) {
   constexpr unsigned kSei = 6;
   std::vector<std::uint8_t> kept;
   while (bytes.size() > kStartCode.size()) {
-    const auto next = std::ranges::search(bytes.subspan(kStartCode.size()), kStartCode).begin();
+    const auto next =
+        std::search(bytes.begin() + kStartCode.size(), bytes.end(), kStartCode.begin(), kStartCode.end());
     if ((bytes[kStartCode.size()] & 0x1FU) != kSei) kept.insert(kept.end(), bytes.begin(), next);
     bytes = {next, bytes.end()};
   }
