@@ -1,6 +1,7 @@
 #include "dsp/composite/ghost_estimator.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -23,8 +24,9 @@ constexpr double kTypicalTap = 0.05;
 constexpr double kMostFeedback = 0.85;  // Below 1 the filter cannot oscillate.
 constexpr int kIterations = 40;
 
+/// The products reach the sixth power of the video's scale, which a float cannot hold.
 double dot(std::span<const float> a, std::span<const float> b) {
-  return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
+  return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0, std::plus(), std::multiplies<double>());
 }
 
 std::vector<float> raised_cosine(double width) {
@@ -150,6 +152,7 @@ double GhostEstimator::fit(const GhostEvidence::Slopes& slopes, double ridge) {
     project(predicted_, curved_);
     for (std::size_t k = 0; k <= most_lag_; ++k) curved_[k] += static_cast<float>(ridge * direction_[k]);
     const auto stride = static_cast<float>(steepness / dot(direction_, curved_));
+    if (!std::isnormal(stride)) break;
     for (std::size_t k = 0; k <= most_lag_; ++k) {
       step_[k] += stride * direction_[k];
       gradient_[k] -= stride * curved_[k];

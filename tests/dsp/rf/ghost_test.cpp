@@ -95,6 +95,18 @@ TEST(Ghosts, AnEchoOfAnyPhaseIsCutByTwentyDecibels) {
   }
 }
 
+TEST(Ghosts, AreCutAtAnyScale) {
+  const std::vector<float> clean = detect(station(true));
+  const std::vector<float> before = detect(Air(station(true)).add_echo(3, 0.3));
+  for (const float scale : {0x1p-24F, 0x1p24F}) {
+    std::vector<float> video = before;
+    for (float& sample : video) sample *= scale;
+    video = cancel(video);
+    for (float& sample : video) sample /= scale;
+    EXPECT_GT(cut_db(before, video, clean, 3, 0, 5e6), 20) << scale;
+  }
+}
+
 TEST(Ghosts, SyncAndBurstAreEnoughForSeveralEchoesInNoise) {
   const std::vector<float> clean = detect(station(false));
   Air air = Air(station(false)).add_echo(3, std::polar(0.3, 1.0)).add_echo(11.5, -0.15);
