@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "dsp/error.hpp"
 #include "dsp/standard/standard.hpp"
 
 namespace backporch {
@@ -16,6 +17,10 @@ struct FmVideo {
 
   bool operator==(const FmVideo&) const = default;
 };
+
+inline void check_deviation(const FmVideo& fm) {
+  if (!(fm.deviation_hz > 0)) throw InputError("FM video needs a deviation above 0", "Try 4M");
+}
 
 /// How a television signal lies in a stream of complex samples.
 struct Carrier {

@@ -38,7 +38,8 @@ class Demodulator {
     std::size_t sound;
   };
 
-  /// Throws InputError when the carrier lies outside the samples or the rate is too low for any picture.
+  /// Throws InputError when the carrier lies outside the samples, the rate is too low for any picture, or FM
+  /// has no deviation.
   explicit Demodulator(const DemodulatorSettings& settings);
   ~Demodulator();
   Demodulator(Demodulator&&) noexcept;

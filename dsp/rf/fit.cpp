@@ -67,9 +67,8 @@ void check_room(const ModulatorSettings& settings) {
 }
 
 void check_fm(const ModulatorSettings& settings) {
-  const double deviation_hz = settings.carrier.fm.deviation_hz;
-  if (!(deviation_hz > 0)) throw InputError("FM video needs a deviation above 0", "Try 4M");
-  const double needed_hz = deviation_hz + 2 * std::abs(settings.carrier.offset_hz);
+  check_deviation(settings.carrier.fm);
+  const double needed_hz = settings.carrier.fm.deviation_hz + 2 * std::abs(settings.carrier.offset_hz);
   if (settings.rate_hz < needed_hz) {
     throw_rate_too_low(*settings.standard, "at this deviation and offset", settings.rate_hz, needed_hz,
                        "less of either");

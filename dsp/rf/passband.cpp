@@ -40,6 +40,7 @@ Passband::Passband(const DemodulatorSettings& settings)
     throw InputError(fmt::format("A picture cannot be received at {:g} MS/s", settings.rate_hz / 1e6),
                      "Use a rate from 2.4 MS/s (monochrome) to 250 MS/s; 16 MS/s suits every system");
   }
+  if (modulation == Modulation::fm) check_deviation(settings.carrier.fm);
   lowest_hz_ = -settings.rate_hz / 2 - (modulation == Modulation::fm ? 0 : carrier_hz_);
   highest_hz_ = lowest_hz_ + settings.rate_hz;
 

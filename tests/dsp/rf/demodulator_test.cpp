@@ -212,6 +212,14 @@ TEST(Demodulator, GivesFmVideoInVolts) {
   }
 }
 
+TEST(Demodulator, RefusesFmWithNoDeviation) {
+  for (const double deviation_hz : {0.0, -4e6, std::nan("")}) {
+    const DemodulatorSettings settings{
+        &find_standard("pal-b"), 16e6, {Modulation::fm, 0, false, {deviation_hz}}};
+    EXPECT_THROW(Demodulator{settings}, InputError);
+  }
+}
+
 TEST(Demodulator, RemovesDcAndTheImageFromFm) {
   const FmVideo fm{4e6, false};
   const Air air = fm_tone(16e6, 0.11e6, 0.5, fm).shift(0.777e6).unbalance(0.5, 3).add_tone(0, 0.1);
