@@ -7,16 +7,11 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "dsp/composite/grid_vectors-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
 namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
-
-using Tag = hn::ScalableTag<float>;
-using Vector = hn::Vec<Tag>;
-constexpr Tag d;
-constexpr int kLanes = hn::MaxLanes(d);
 
 struct Chroma {
   Vector u;

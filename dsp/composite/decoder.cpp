@@ -94,7 +94,7 @@ class ColourDecoder::State {
     view.volts_per_unit *= limiter_.gain();
     const std::optional<int> row = raster_.row_of(view.number);
     if (view.locked) {
-      const std::span wanted = std::span(volts_).first(row ? kGridSamples : 2 * kFirstPicturePair + 16);
+      const std::span wanted = std::span(volts_).first(row ? kGridSamples : kPorchSamples);
       resampler_.resample(view, wanted, grid_start(raster_));
     }
     const std::optional<Subcarrier> carrier = find_colour(view, out);

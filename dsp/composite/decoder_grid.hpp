@@ -13,6 +13,7 @@ namespace backporch {
 inline constexpr int kGridPairs = 416;
 inline constexpr int kGridSamples = 2 * kGridPairs;
 inline constexpr int kFirstPicturePair = 40;
+inline constexpr int kPorchSamples = 2 * kFirstPicturePair + 16;  ///< All that a line's colour lock reads.
 inline constexpr double kPairRateHz = kPixelRateHz / 2;
 
 /// Samples from 0H to the start of the grid.

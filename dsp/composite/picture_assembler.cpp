@@ -11,15 +11,12 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "dsp/composite/grid_vectors-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
-using Tag = hn::ScalableTag<float>;
-constexpr Tag d;
-constexpr int kLanes = hn::MaxLanes(d);
 constexpr int kPicturePairs = kPictureWidth / 2;
 
 /// Codes 0 and 255 are kept for timing (ITU-R BT.601-5).

@@ -75,7 +75,7 @@ class Survey : public LineSink {
   }
 
   void take(const LineView& line) override {
-    const std::span porch = std::span(volts_).first(2 * kFirstPicturePair + 16);
+    const std::span porch = std::span(volts_).first(kPorchSamples);
     resampler_.resample(line, porch, grid_start(raster_));
     for (Trial& trial : trials_) {
       const bool found =
