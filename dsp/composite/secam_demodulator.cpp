@@ -47,13 +47,6 @@ namespace {
 HWY_EXPORT(discriminate_kernel);
 
 // ITU-R BT.470-6 table 2.
-constexpr double kRedRestHz = 4'406'250;
-constexpr double kBlueRestHz = 4'250'000;
-constexpr double kHzPerRedDifference = -1.902 * 280e3;
-constexpr double kHzPerBlueDifference = 1.505 * 230e3;
-constexpr double kLowestHz = 3.9e6;
-constexpr double kHighestHz = 4.756e6;
-constexpr double kEmphasisHz = 85e3;
 constexpr double kSmallestRestV = 0.167 / 2;
 constexpr double kWhiteV = 0.7;
 
@@ -90,15 +83,13 @@ void filter_causal(const GridPlane& in, std::span<const float> taps, GridPlane& 
 
 Wanted bell(double hz) {
   const double detuning = 2 * hz / SecamDemodulator::kCentreHz;
-  return {std::complex(1.0, 1.26 * detuning) / std::complex(1.0, 16 * detuning),
-          std::abs(hz) < 1.6e6 ? 1 : 0.02};
+  return {1.0 / secam::bell(detuning), std::abs(hz) < 1.6e6 ? 1 : 0.02};
 }
 
 /// With a low-pass, and half a sample early to make up for the discriminator.
 Wanted de_emphasis(double hz) {
   const double roll_off = std::exp(-std::pow(std::abs(hz) / 1.6e6, 3));
-  return {std::complex(1.0, hz / (3 * kEmphasisHz)) / std::complex(1.0, hz / kEmphasisHz) *
-              std::polar(roll_off, kPi * hz / kPairRateHz),
+  return {std::polar(roll_off, kPi * hz / kPairRateHz) / secam::emphasis(hz),
           std::abs(hz) < 20e3 ? 10.0 : 1.0};
 }
 
@@ -113,7 +104,7 @@ Wanted trap_response(double frequency) {
 void restore_clipped_steps(const float* deviation, float low, float high, float* difference) {
   constexpr int kSettling = 8;  // Pairs: twice the time constant of pre-emphasis.
   constexpr int kTail = 48;
-  const auto decay = static_cast<float>(std::exp(-kTwoPi * kEmphasisHz / kPairRateHz));
+  const auto decay = static_cast<float>(std::exp(-kTwoPi * secam::kEmphasisHz / kPairRateHz));
   const float unsettled = std::pow(decay, 3.0F * kSettling);
   const auto clipped = [&](int i) { return deviation[i] < low || deviation[i] > high; };
   const auto around = [&](int i) { return (deviation[i - 1] + deviation[i] + deviation[i + 1]) / 3; };
@@ -146,8 +137,8 @@ void restore_clipped_steps(const float* deviation, float low, float high, float*
 
 SecamIdent::SecamIdent(const Raster& raster)
     : raster_(&raster),
-      early_(raster, (kRedRestHz + kBlueRestHz) / 2, 7.2, 1.1),
-      late_(raster, (kRedRestHz + kBlueRestHz) / 2, 9.05, 1.1) {}
+      early_(raster, (secam::kRedRestHz + secam::kBlueRestHz) / 2, 7.2, 1.1),
+      late_(raster, (secam::kRedRestHz + secam::kBlueRestHz) / 2, 9.05, 1.1) {}
 
 std::optional<SecamLine> SecamIdent::take(const LineView& line, std::span<const float, kGridSamples> volts) {
   toggle_ = -toggle_;
@@ -187,9 +178,9 @@ void SecamDemodulator::demodulate(const GridChroma& band, SecamLine kind, GridPl
   filter_causal(band.v, bell_, belled_.v, kFirstBellPair);
   constexpr double kHzPerRadian = kPairRateHz / kTwoPi;
   const bool red = kind == SecamLine::red;
-  const double rest_hz = red ? kRedRestHz : kBlueRestHz;
-  const double volts_per_hz =
-      kWhiteV * (red ? kVPerRedDifference / kHzPerRedDifference : kUPerBlueDifference / kHzPerBlueDifference);
+  const double rest_hz = red ? secam::kRedRestHz : secam::kBlueRestHz;
+  const double volts_per_hz = kWhiteV * (red ? kVPerRedDifference / secam::kHzPerRedDifference
+                                             : kUPerBlueDifference / secam::kHzPerBlueDifference);
   HWY_DYNAMIC_DISPATCH(discriminate_kernel)
   (belled_, static_cast<float>((rest_hz - kCentreHz) / kHzPerRadian),
    static_cast<float>(volts_per_hz * kHzPerRadian), deviation_);
@@ -197,8 +188,8 @@ void SecamDemodulator::demodulate(const GridChroma& band, SecamLine kind, GridPl
   filter_causal(deviation_, de_emphasis_, difference, kSettledPair);
 
   const auto near_limit = [&](double hz) { return static_cast<float>(0.95 * (hz - rest_hz) * volts_per_hz); };
-  restore_clipped_steps(deviation_.data(), near_limit(red ? kHighestHz : kLowestHz),
-                        near_limit(red ? kLowestHz : kHighestHz), difference.data());
+  restore_clipped_steps(deviation_.data(), near_limit(red ? secam::kHighestHz : secam::kLowestHz),
+                        near_limit(red ? secam::kLowestHz : secam::kHighestHz), difference.data());
   std::fill(difference.data() + kLastPair, difference.data() + kGridPairs, difference.data()[kLastPair - 1]);
 }
 

@@ -6,6 +6,7 @@
 #include "dsp/composite/line_view.hpp"
 #include "dsp/composite/subcarrier.hpp"
 #include "dsp/composite/tracker.hpp"
+#include "dsp/standard/secam.hpp"
 
 namespace backporch {
 
@@ -33,8 +34,8 @@ class SecamIdent {
 /// Bell filter, discriminator and de-emphasis.
 class SecamDemodulator {
  public:
-  /// The bell's centre (ITU-R BT.470-6 table 2), about which the band is to be demodulated.
-  static constexpr double kCentreHz = 4.286e6;
+  /// The band is to be demodulated about this.
+  static constexpr double kCentreHz = secam::kBellHz;
 
   SecamDemodulator();
 

@@ -5,6 +5,7 @@
 #include "dsp/simd/filter_design.hpp"
 #include "dsp/simd/fir.hpp"
 #include "dsp/simd/frequency_modulation.hpp"
+#include "dsp/standard/secam.hpp"
 
 namespace backporch {
 namespace {
@@ -15,26 +16,16 @@ struct Component {
   double hz_per_count;
   double identification_hz_per_us;  ///< The ramp on the field identification lines, until it is clipped.
 };
-constexpr Component kRed{4'406'250, -1.902 * 280e3 * kRedPerCount, 350e3 / 15};
-constexpr Component kBlue{4'250'000, 1.505 * 230e3 * kBluePerCount, -350e3 / 18};
-constexpr double kLowestHz = 3.9e6;
-constexpr double kHighestHz = 4.75625e6;
-constexpr double kBellHz = 4.286e6;
+constexpr Component kRed{secam::kRedRestHz, secam::kHzPerRedDifference* kRedPerCount, 350e3 / 15};
+constexpr Component kBlue{secam::kBlueRestHz, secam::kHzPerBlueDifference* kBluePerCount, -350e3 / 18};
 constexpr double kSizeAtBell = 0.23;  // Peak to peak, of white.
-constexpr double kEmphasisHz = 85e3;
 
 constexpr double kRiseUs = 0.3;
 constexpr double kRunInUs = 0.6;  // The subcarrier is computed this far outside its extent, for its edges.
 
 /// Under 3 dB of loss at 1.3 MHz and 30 dB by 3.5 MHz, then the pre-emphasis.
 RowFilter chroma_filter() {
-  return {.flat_hz = 0.8e6,
-          .stop_hz = 2.4e6,
-          .shaping =
-              [](double hz) {
-                return std::complex(1.0, hz / kEmphasisHz) / std::complex(1.0, hz / (3 * kEmphasisHz));
-              },
-          .tail_us = 4.5};
+  return {.flat_hz = 0.8e6, .stop_hz = 2.4e6, .shaping = secam::emphasis, .tail_us = 4.5};
 }
 
 /// The bell as a true filter, so that a receiver's inverse undoes it in transitions too. It also keeps the
@@ -43,9 +34,9 @@ std::vector<float> design_bell(double rate_hz, double peak_v) {
   const auto length = static_cast<std::size_t>(1.5e-6 * rate_hz) | 1U;
   return real_parts(design_least_squares(length, [&](double frequency) -> Wanted {
     const double hz = std::abs(frequency) * rate_hz;
-    const double detuning = frequency * rate_hz / kBellHz - kBellHz / (frequency * rate_hz);
-    const auto gain = peak_v * std::complex(1.0, 16 * detuning) / std::complex(1.0, 1.26 * detuning);
-    const double outside_hz = std::max(kLowestHz - hz, hz - kHighestHz);
+    const double detuning = frequency * rate_hz / secam::kBellHz - secam::kBellHz / (frequency * rate_hz);
+    const auto gain = peak_v * secam::bell(detuning);
+    const double outside_hz = std::max(secam::kLowestHz - hz, hz - secam::kHighestHz);
     if (outside_hz < 0.05e6) return {gain, 1};
     if (outside_hz < 0.8e6) return {gain, 0.05};
     return {0, outside_hz < 1.6e6 ? 0.001 : 0.02};
@@ -120,8 +111,8 @@ class SecamEncoder : public ChromaEncoder {
     const double lead_us = canvas.time_us(static_cast<double>(first - delay) - 1) - extent.start_us;
     const double turns = lead_us * 1e-6 * component.rest_hz + (inverted ? 0.5 : 0);
     FrequencyModulation modulation{.centre = static_cast<float>(component.rest_hz / rate_hz_),
-                                   .lowest = static_cast<float>(kLowestHz / rate_hz_),
-                                   .highest = static_cast<float>(kHighestHz / rate_hz_),
+                                   .lowest = static_cast<float>(secam::kLowestHz / rate_hz_),
+                                   .highest = static_cast<float>(secam::kHighestHz / rate_hz_),
                                    .phase = static_cast<std::uint32_t>(std::llround(turns * 0x1p32))};
     modulation.run({&swing_[first - delay], count + 2 * delay}, carrier_, {});
     convolve(carrier_, bell_, {&chroma_[first], count});
