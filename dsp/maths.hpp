@@ -15,6 +15,7 @@ inline constexpr double kTwoPi = 2 * kPi;
 
 /// Sound is mono at this rate everywhere between an input and an output; ±1 is full scale.
 inline constexpr int kSoundRateHz = 48000;
+inline constexpr double kSoundBandHz = 15e3;  ///< On the air (ITU-R BS.707).
 
 /// An exact frequency or ratio, so that phases derived from it never drift.
 struct Ratio {

@@ -12,7 +12,6 @@ namespace {
 constexpr std::size_t kMostCandidates = 12;
 constexpr double kTrialS = 8e-3;
 constexpr double kLongTrialS = 42e-3;  // A weak signal's colour shows only on average.
-constexpr double kSoundHalfWidthHz = 60e3;
 
 /// Peaks that could be vision carriers. Of the strong ones, that nearest the hint or the middle comes first.
 std::vector<double> candidate_carriers(const PowerSpectrum& spectrum, std::optional<double> hint_hz) {

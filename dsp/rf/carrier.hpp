@@ -28,6 +28,21 @@ struct Carrier {
   double offset_hz = 0;   ///< The vision carrier, from the centre of the samples.
   bool mirrored = false;  ///< The spectrum is reversed, as when I and Q are swapped.
   FmVideo fm;
+
+  /// The offset once any mirroring is undone.
+  double upright_offset_hz() const { return mirrored ? -offset_hz : offset_hz; }
 };
+
+/// How far a modulated sound carrier reaches to each side.
+inline constexpr double kSoundHalfWidthHz = 60e3;
+
+/// The video level at which FM is at its carrier frequency.
+constexpr double fm_carrier_v(const Levels& levels) { return (levels.sync_v + levels.white_v) / 2; }
+
+/// Whose deviation and emphasis the sound has. Subcarriers on FM video are FM whatever the system.
+inline const RfSystem& sound_system(const Standard& standard, Modulation modulation) {
+  return modulation == Modulation::fm && standard.rf.sound_deviation_hz == 0 ? find_standard("pal-b").rf
+                                                                             : standard.rf;
+}
 
 }  // namespace backporch

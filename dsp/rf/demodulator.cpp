@@ -17,17 +17,11 @@ namespace {
 /// Video samples for each cycle at the top of its band: enough for the time base to interpolate between.
 constexpr double kVideoOversampling = 2.3;
 
-/// Subcarriers on FM video are FM whatever the system.
-RfSystem sound_system(const DemodulatorSettings& settings) {
-  const RfSystem& own = settings.standard->rf;
-  return settings.carrier.modulation == Modulation::fm && own.sound_deviation_hz == 0
-             ? find_standard("pal").rf
-             : own;
-}
-
 struct SoundChannel {
   SoundChannel(const DemodulatorSettings& settings, const BlockSpectrum& spectrum, double carrier_hz)
-      : band(spectrum, carrier_hz), detector(sound_system(settings), band.rate_hz(), band.residue_hz()) {}
+      : band(spectrum, carrier_hz),
+        detector(sound_system(*settings.standard, settings.carrier.modulation), band.rate_hz(),
+                 band.residue_hz()) {}
 
   NarrowBand band;
   SoundDetector detector;

@@ -103,7 +103,7 @@ int choose_oversampling(const Standard& standard, Modulation modulation, double 
 }
 
 CarrierRoom room_about(const Carrier& carrier, double rate_hz) {
-  const double offset_hz = carrier.mirrored ? -carrier.offset_hz : carrier.offset_hz;
+  const double offset_hz = carrier.upright_offset_hz();
   return {.below_hz = rate_hz / 2 + offset_hz, .above_hz = rate_hz / 2 - offset_hz};
 }
 

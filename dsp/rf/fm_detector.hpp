@@ -8,9 +8,6 @@
 
 namespace backporch {
 
-/// The video level at which FM is at its carrier frequency.
-constexpr double fm_carrier_v(const Levels& levels) { return (levels.sync_v + levels.white_v) / 2; }
-
 /// The channel filter and discriminator for FM video.
 class FmDetector {
  public:

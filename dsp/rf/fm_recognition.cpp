@@ -135,8 +135,7 @@ std::vector<double> find_subcarriers(std::span<const Complex> iq, const Demodula
           .conjugate = settings.carrier.mirrored ? 1.0F : 0.0F},
          detected);
   FmDetector detector(settings, count);
-  const double carrier_hz =
-      settings.carrier.mirrored ? -settings.carrier.offset_hz : settings.carrier.offset_hz;
+  const double carrier_hz = settings.carrier.upright_offset_hz();
   Oscillator(-(carrier_hz + detector.centre_hz()) / settings.rate_hz).mix(detected, detected);
   detector.process(detected);
   const PowerSpectrum spectrum(detected, settings.rate_hz);

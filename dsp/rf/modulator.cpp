@@ -84,7 +84,7 @@ double vision_level(const ModulatorSettings& settings) {
 }
 
 SoundModulator::Settings sound_settings(const ModulatorSettings& settings) {
-  const RfSystem& rf = settings.standard->rf;
+  const RfSystem& rf = sound_system(*settings.standard, settings.carrier.modulation);
   SoundModulator::Settings sound{settings.rate_hz, sound_carriers_hz(settings),
                                  vision_level(settings) * from_db(rf.sound_level_db), rf.sound_deviation_hz,
                                  rf.sound_emphasis_us};
@@ -93,13 +93,9 @@ SoundModulator::Settings sound_settings(const ModulatorSettings& settings) {
     for (double& hz : sound.carriers_hz) hz *= sign;
     sound.deviation_hz *= sign;
   } else if (!sound.carriers_hz.empty()) {
-    // A subcarrier is always FM, and is added to the swing: an index of β gives sidebands of β / 2.
+    // A subcarrier is added to the swing: an index of β gives sidebands of β / 2.
     const double frequency = sound.carriers_hz.front() / settings.rate_hz;
     sound.level = 2 * from_db(kFmSubcarrierDb) * frequency * integrator_correction(frequency);
-    if (rf.sound_deviation_hz == 0) {
-      sound.deviation_hz = find_standard("pal-b").rf.sound_deviation_hz;
-      sound.emphasis_us = find_standard("pal-b").rf.sound_emphasis_us;
-    }
   }
   return sound;
 }
@@ -150,9 +146,8 @@ class Modulator::Stages {
   /// The centre frequency lies half-way from sync to white, and white is the higher.
   void set_up_fm(const ModulatorSettings& settings) {
     const std::vector<float> taps = design_fm_video_filter(settings);
-    const Levels& levels = settings.standard->levels;
     const double centre =
-        -std::accumulate(taps.begin(), taps.end(), 0.0) * (levels.sync_v + levels.white_v) / 2;
+        -std::accumulate(taps.begin(), taps.end(), 0.0) * fm_carrier_v(settings.standard->levels);
     video_filter_.emplace(taps);
     fm_ = {.centre = static_cast<float>(centre), .lowest = -0.49F, .highest = 0.49F};
     mirrored_fm_ = settings.carrier.mirrored;

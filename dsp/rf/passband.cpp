@@ -11,7 +11,6 @@ namespace backporch {
 namespace {
 
 constexpr double kEdgeHz = BlockSpectrum::kHalfEdgeHz;
-constexpr double kSoundHalfWidthHz = 60e3;
 constexpr double kChromaHalfWidthHz = 200e3;  // The least that gives a usable burst.
 
 // With its edges it stays inside the narrowest vestige, 0.75 MHz, where every transmitter is flat.
@@ -33,7 +32,7 @@ std::optional<double> first_sound_carrier_hz(const DemodulatorSettings& settings
 
 Passband::Passband(const DemodulatorSettings& settings)
     : settings_(settings),
-      carrier_hz_(settings.carrier.mirrored ? -settings.carrier.offset_hz : settings.carrier.offset_hz),
+      carrier_hz_(settings.carrier.upright_offset_hz()),
       sound_hz_(first_sound_carrier_hz(settings)) {
   const Modulation modulation = settings.carrier.modulation;
   if (!(settings.rate_hz >= kLeastRateHz && settings.rate_hz <= kMostRateHz)) {

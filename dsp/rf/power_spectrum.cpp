@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "dsp/rf/carrier.hpp"
 #include "dsp/simd/aligned.hpp"
 #include "dsp/simd/fft.hpp"
 
@@ -11,7 +12,6 @@ namespace {
 
 constexpr double kWidestBinHz = 8e3;
 constexpr std::size_t kPlaces = 48;
-constexpr double kSoundHalfWidthHz = 60e3;
 
 }  // namespace
 

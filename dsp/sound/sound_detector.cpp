@@ -19,15 +19,14 @@ constexpr double kOpenAbove = 0.45;
 constexpr double kCloseBelow = 0.28;
 constexpr double kBatchWeight = 0.3;
 
-constexpr double kBandHz = 15e3;  // ITU-R BS.707.
 constexpr double kHighPassHz = 8;
 constexpr double kAmGainControlHz = 0.5;
 constexpr int kPeakWindow = kSoundRateHz / 2;
 
 std::vector<float> design_band_limit() {
   constexpr double kEdgeHz = 4e3;
-  return design_low_pass(kaiser_length(kEdgeHz / kSoundRateHz, 60), (kBandHz + kEdgeHz / 2) / kSoundRateHz,
-                         60);
+  return design_low_pass(kaiser_length(kEdgeHz / kSoundRateHz, 60),
+                         (kSoundBandHz + kEdgeHz / 2) / kSoundRateHz, 60);
 }
 
 /// A first-order recursive filter would be more than a decibel out at the top of the band.
@@ -35,7 +34,7 @@ std::vector<float> design_de_emphasis(double time_us) {
   return real_parts(design_least_squares(time_us > 0 ? 65 : 1, [&](double frequency) {
     const double hz = frequency * kSoundRateHz;
     return Wanted{1.0 / std::complex(1.0, kTwoPi * hz * time_us * 1e-6),
-                  std::abs(hz) < 1.1 * kBandHz ? 1 : 1e-3};
+                  std::abs(hz) < 1.1 * kSoundBandHz ? 1 : 1e-3};
   }));
 }
 

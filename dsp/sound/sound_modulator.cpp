@@ -63,7 +63,6 @@ namespace {
 HWY_EXPORT(dot_kernel);
 HWY_EXPORT(carrier_kernel);
 
-constexpr double kBandHz = 15e3;
 constexpr double kReferenceHz = 400;
 
 /// Pre-emphasis makes loud treble swing further than full scale. The limiter holds it to twice that.
@@ -79,7 +78,7 @@ std::vector<float> design_sound_filter(std::size_t length, double emphasis_us) {
   const auto emphasis = [&](double hz) { return std::complex(1.0, kTwoPi * hz * emphasis_us * 1e-6); };
   return real_parts(design_least_squares(length, [&](double frequency) -> Wanted {
     const double hz = frequency * kSoundRateHz;
-    if (std::abs(hz) > kBandHz) return {0, std::abs(hz) > kBandHz + 4e3 ? 0.1 : 0};
+    if (std::abs(hz) > kSoundBandHz) return {0, std::abs(hz) > kSoundBandHz + 4e3 ? 0.1 : 0};
     const double droop = std::pow(std::sin(kPi * frequency) / (kPi * frequency), 6);
     const std::complex<double> gain = emphasis(hz) / std::abs(emphasis(kReferenceHz)) / droop;
     return {gain, 1 / std::abs(gain)};
