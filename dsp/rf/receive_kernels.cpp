@@ -145,17 +145,6 @@ void magnitudes_kernel(const Complex* iq, std::span<float> out) {
   magnitudes_from(Single(), magnitudes_from(Wide(), 0, iq, out), iq, out);
 }
 
-float dot_product_kernel(const float* a, const float* b, std::size_t count) {
-  const Wide d;
-  auto sum = hn::Zero(d);
-  std::size_t at = 0;
-  for (; at + hn::Lanes(d) <= count; at += hn::Lanes(d))
-    sum = hn::MulAdd(hn::LoadU(d, a + at), hn::LoadU(d, b + at), sum);
-  auto result = static_cast<float>(total(d, sum));
-  for (; at < count; ++at) result += a[at] * b[at];
-  return result;
-}
-
 }  // namespace backporch::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -167,7 +156,6 @@ HWY_EXPORT(map_iq_kernel);
 HWY_EXPORT(fold_spectrum_kernel);
 HWY_EXPORT(discriminate_kernel);
 HWY_EXPORT(magnitudes_kernel);
-HWY_EXPORT(dot_product_kernel);
 
 }  // namespace
 
@@ -186,10 +174,6 @@ void discriminate(std::span<const Complex> iq, std::span<float> cycles) {
 
 void magnitudes(std::span<const Complex> iq, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(magnitudes_kernel)(iq.data(), out);
-}
-
-float dot_product(const float* a, const float* b, std::size_t count) {
-  return HWY_DYNAMIC_DISPATCH(dot_product_kernel)(a, b, count);
 }
 
 }  // namespace backporch

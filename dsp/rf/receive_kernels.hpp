@@ -35,8 +35,6 @@ void discriminate(std::span<const Complex> iq, std::span<float> cycles);
 
 void magnitudes(std::span<const Complex> iq, std::span<float> out);
 
-float dot_product(const float* a, const float* b, std::size_t count);
-
 /// As floats, because the library copies complex numbers one at a time.
 inline void copy_samples(std::span<const Complex> from, Complex* to) {
   std::copy_n(interleaved(from).data(), 2 * from.size(), reinterpret_cast<float*>(to));

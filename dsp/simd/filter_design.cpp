@@ -56,12 +56,6 @@ std::vector<float> real_parts(std::span<const Complex> taps) {
   return parts;
 }
 
-std::vector<float> imaginary_parts(std::span<const Complex> taps) {
-  std::vector<float> parts;
-  for (const Complex tap : taps) parts.push_back(tap.imag());
-  return parts;
-}
-
 std::complex<double> frequency_response(std::span<const float> taps, double frequency) {
   std::complex<double> sum;
   double time = -0.5 * static_cast<double>(taps.size() - 1);

@@ -27,7 +27,6 @@ std::vector<std::complex<float>> design_least_squares(std::size_t length,
                                                       const std::function<Wanted(double)>& wanted);
 
 std::vector<float> real_parts(std::span<const std::complex<float>> taps);
-std::vector<float> imaginary_parts(std::span<const std::complex<float>> taps);
 
 /// The gain at one frequency, with phase relative to the centre tap.
 std::complex<double> frequency_response(std::span<const float> taps, double frequency);

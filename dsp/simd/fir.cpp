@@ -43,6 +43,17 @@ void convolve_kernel(const float* in, std::span<const float> taps, float* out, s
   for (; i < count; ++i) convolve_vectors<1>(hn::CappedTag<float, 1>(), in + i, taps, out + i);
 }
 
+float dot_product_kernel(const float* a, const float* b, std::size_t count) {
+  const hn::ScalableTag<float> d;
+  auto sum = hn::Zero(d);
+  std::size_t at = 0;
+  for (; at + hn::Lanes(d) <= count; at += hn::Lanes(d))
+    sum = hn::MulAdd(hn::LoadU(d, a + at), hn::LoadU(d, b + at), sum);
+  float result = hn::GetLane(hn::SumOfLanes(d, sum));
+  for (; at < count; ++at) result += a[at] * b[at];
+  return result;
+}
+
 }  // namespace backporch::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -51,6 +62,7 @@ namespace backporch {
 namespace {
 
 HWY_EXPORT(convolve_kernel);
+HWY_EXPORT(dot_product_kernel);
 
 constexpr std::size_t kChunk = 2048;  // Stays in the first-level cache.
 
@@ -60,9 +72,11 @@ void convolve(std::span<const float> in, std::span<const float> taps, std::span<
   HWY_DYNAMIC_DISPATCH(convolve_kernel)(in.data(), taps, out.data(), out.size());
 }
 
-Fir::Fir(std::span<const float> taps) : taps_(taps.begin(), taps.end()), window_(taps.size() - 1 + kChunk) {}
+float dot_product(const float* a, const float* b, std::size_t count) {
+  return HWY_DYNAMIC_DISPATCH(dot_product_kernel)(a, b, count);
+}
 
-void Fir::set_taps(std::span<const float> taps) { std::ranges::copy(taps, taps_.begin()); }
+Fir::Fir(std::span<const float> taps) : taps_(taps.begin(), taps.end()), window_(taps.size() - 1 + kChunk) {}
 
 void Fir::process(std::span<const float> in, std::span<float> out) {
   const std::size_t history = taps_.size() - 1;

@@ -10,16 +10,12 @@ namespace backporch {
 /// They must not overlap. Each output is the same to the bit wherever it falls in a block.
 void convolve(std::span<const float> in, std::span<const float> taps, std::span<float> out);
 
+float dot_product(const float* a, const float* b, std::size_t count);
+
 /// A real filter over a stream.
 class Fir {
  public:
   explicit Fir(std::span<const float> taps);
-
-  /// For a linear-phase filter, in samples.
-  std::size_t delay() const { return taps_.size() / 2; }
-
-  /// Changes the response between blocks, without allocating. The length must stay the same.
-  void set_taps(std::span<const float> taps);
 
   /// Any length; `in` and `out` may be the same.
   void process(std::span<const float> in, std::span<float> out);

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "dsp/rf/receive_kernels.hpp"
+#include "dsp/maths.hpp"
+#include "dsp/simd/fir.hpp"
 
 namespace backporch {
 namespace {

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "dsp/simd/filter_design.hpp"
+#include "dsp/simd/fir.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/sound/sound_modulator.cpp"
@@ -16,15 +17,6 @@ HWY_BEFORE_NAMESPACE();
 namespace backporch::HWY_NAMESPACE {
 
 using Polynomial = SoundModulator::Polynomial;
-
-float dot_kernel(const float* samples, std::span<const float> taps) {
-  const hn::ScalableTag<float> d;
-  auto sum = hn::Zero(d);
-  for (std::size_t k = 0; k < taps.size(); k += hn::Lanes(d)) {
-    sum = hn::MulAdd(hn::LoadU(d, samples + k), hn::Load(d, &taps[k]), sum);
-  }
-  return hn::GetLane(hn::SumOfLanes(d, sum));
-}
 
 template <class D, class V>
 HWY_INLINE V evaluate(D d, const Polynomial& polynomial, V x) {
@@ -60,7 +52,6 @@ HWY_AFTER_NAMESPACE();
 namespace backporch {
 namespace {
 
-HWY_EXPORT(dot_kernel);
 HWY_EXPORT(carrier_kernel);
 
 constexpr double kReferenceHz = 400;
@@ -98,7 +89,7 @@ SoundModulator::Polynomial SoundModulator::interpolate(float sample) {
   history_[oldest_] = history_[oldest_ + kTaps] = std::abs(sample) < 1e3F ? sample : 0;  // Nor NaN.
   oldest_ = (oldest_ + 1) % kTaps;
   std::shift_left(knots_.begin(), knots_.end(), 1);
-  knots_.back() = HWY_DYNAMIC_DISPATCH(dot_kernel)(&history_[oldest_], taps_) / 120;
+  knots_.back() = dot_product(&history_[oldest_], taps_.data(), kTaps) / 120;
 
   Polynomial sound{};
   for (std::size_t power = 0; power < knots_.size(); ++power) {

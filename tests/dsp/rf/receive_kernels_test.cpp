@@ -6,6 +6,7 @@
 #include <random>
 
 #include "dsp/composite/ghost_filter.hpp"
+#include "dsp/simd/fir.hpp"
 #include "tests/support/each_instruction_set.hpp"
 
 namespace backporch::test {
