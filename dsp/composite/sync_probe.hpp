@@ -30,9 +30,8 @@ class SyncProbe {
 
   double front_porch(double zero_h) const { return level(zero_h, -0.8, 0.5); }
   double tip(double zero_h) const { return level(zero_h, 2.35, 2); }
-  double early_tip(double zero_h) const {
-    return level(zero_h, 1.2, 0.9);
-  }  ///< Equalising pulses have it too.
+  /// Equalising pulses have it too.
+  double early_tip(double zero_h) const { return level(zero_h, 1.2, 0.9); }
   double late_tip(double zero_h) const { return level(zero_h, 3.5, 0.9); }
   double back_porch(double zero_h) const { return level(zero_h, porch_us_, porch_us_ - 5); }
 

@@ -38,8 +38,7 @@ Edge video_edge(const RfSystem& rf, double sound_hz) {
 }
 
 /// Towards the end of the vestige a receiver's Nyquist slope hears almost nothing, so the fall can start
-/// there.
-/// It need not where the video's edge has made the filter long anyway.
+/// there. It need not where the video's edge has made the filter long anyway.
 Edge vestige_edge(const RfSystem& rf, const Edge& video) {
   if (video.width_hz() < 0.5e6) return {rf.vestige_hz, rf.vestige_hz + 0.5e6};
   return {rf.vestige_hz - 0.15e6, rf.vestige_hz + 0.6e6};

@@ -9,8 +9,9 @@ namespace {
 constexpr double kFirstWindowS = 1.25e-3;
 constexpr double kLastWindowS = 40e-3;
 
-constexpr double kMostImage =
-    0.15;  // No radio is worse; a larger figure means two stations mirror each other.
+/// No radio is worse; a larger figure means two stations mirror each other.
+constexpr double kMostImage = 0.15;
+
 constexpr double kSoundSwingHz = 100e3;
 constexpr std::size_t kCircleStride = 13;
 

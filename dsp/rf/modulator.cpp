@@ -73,8 +73,9 @@ constexpr double kPeakNegative = 1.1;
 constexpr double kPeakPositive = 1.3;
 
 constexpr double kFmLevel = 0.95;
-constexpr double kFmSubcarrierDb =
-    -25;  // Each sideband, against the carrier, as 5.8 GHz transmitters have it.
+
+/// Each sideband, against the carrier, as 5.8 GHz transmitters have it.
+constexpr double kFmSubcarrierDb = -25;
 
 /// The sample value of the peak vision carrier, with room above it for overshoot and sound.
 double vision_level(const ModulatorSettings& settings) {

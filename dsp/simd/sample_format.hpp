@@ -21,8 +21,8 @@ struct SampleFormat {
   constexpr std::size_t sample_bytes() const { return channels() * value_bytes(); }
 };
 
-/// Rounds `values` (interleaved if complex) into `bytes`. Integers saturate; complex ones just inside full
-/// scale.
+/// Rounds `values` (interleaved if complex) into `bytes`. Values saturate: signed complex ones,
+/// floats among them, just inside full scale, and the rest at the ends of their type.
 void pack_samples(const SampleFormat& format, std::span<const float> values, std::span<std::byte> bytes);
 
 /// The reverse. NaN, infinite and absurdly large values become 0, so that they reach no loop.

@@ -16,7 +16,7 @@ class SoundDetector {
   SoundDetector(const RfSystem& system, double rate_hz, double centre_hz);
   ~SoundDetector();
 
-  /// Works in batches of 2 ms at most, so `sound` needs room for one more than the input's length implies.
+  /// Works in batches of 2 ms at most, so `sound` needs room for one batch more than the input implies.
   /// Returns the samples made.
   std::size_t process(std::span<const Complex> carrier, std::span<float> sound);
 
