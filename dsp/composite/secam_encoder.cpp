@@ -16,8 +16,8 @@ struct Component {
   double hz_per_count;
   double identification_hz_per_us;  ///< The ramp on the field identification lines, until it is clipped.
 };
-constexpr Component kRed{secam::kRedRestHz, secam::kHzPerRedDifference* kRedPerCount, 350e3 / 15};
-constexpr Component kBlue{secam::kBlueRestHz, secam::kHzPerBlueDifference* kBluePerCount, -350e3 / 18};
+constexpr Component kRed{secam::kRedRestHz, (secam::kHzPerRedDifference * kRedPerCount), 350e3 / 15};
+constexpr Component kBlue{secam::kBlueRestHz, (secam::kHzPerBlueDifference * kBluePerCount), -350e3 / 18};
 constexpr double kSizeAtBell = 0.23;  // Peak to peak, of white.
 
 constexpr double kRiseUs = 0.3;
