@@ -42,8 +42,10 @@ Placement place_source(SourceShape source, int width, int height, const Framing&
   if (source.pixel_aspect <= 0) source.pixel_aspect = pixel_aspect(source.width, source.height).value();
   const double visible = visible_width(width, height);
 
-  // The source's whole extent, in the picture's pixels.
-  double across = source.width * source.pixel_aspect / aspect * height / source.height;
+  // The source's whole extent, in the picture's pixels. A file may declare any shape of pixel, and the
+  // filters grow with the pitch, so it keeps about a pixel each way.
+  double across =
+      std::clamp(source.width * source.pixel_aspect / aspect * height / source.height, 1.0, visible * height);
   double down = height;
   if (source.width == width && source.height == height &&
       source.pixel_aspect < aspect * kWidescreenThreshold) {
