@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
 #include "daemon/measure/svg_plot.hpp"
+#include "dsp/scope/bar_colours.hpp"
 
 namespace backporch {
 namespace {
@@ -90,10 +90,9 @@ std::string vectorscope(const Report& report) {
   }
   plot.text(1.08 * radius_mv, 0, "U", "");
   plot.text(0, 1.07 * radius_mv, "V", "");
-  constexpr std::array kNames{"Yl", "Cy", "G", "Mg", "R", "B"};
   plot.dots(targets, "target", 7);
   for (std::size_t i = 0; i < targets->x.size(); ++i)
-    plot.text(targets->x[i] + 0.13 * radius_mv, targets->y[i], kNames.at(i), "");
+    plot.text(targets->x[i] + 0.13 * radius_mv, targets->y[i], kBarColours.at(i).mark, "");
   plot.line(locus, "wave");
   plot.dots(report.trace("bar_vectors"), "first solid");
   plot.dots(burst, "second solid");

@@ -1,5 +1,7 @@
 #include "dsp/picture/patterns.hpp"
 
+#include "dsp/standard/standard.hpp"
+
 namespace backporch {
 namespace {
 
@@ -19,8 +21,8 @@ void draw_bars(Canvas& canvas, std::span<const Colour> colours, double top = -kO
 /// Black with 40 IRE of chroma at this angle from the U axis (SMPTE EG 1).
 Colour chroma_on_black(double angle_deg) {
   constexpr double kAmplitude = 20 / 92.5;
-  constexpr double kUPerPb = 0.492111 * 1.772;  // SMPTE 170M annex A.
-  constexpr double kVPerPr = 0.877283 * 1.402;
+  constexpr double kUPerPb = kUPerBlueDifference * 2 * (1 - kLumaBlue);
+  constexpr double kVPerPr = kVPerRedDifference * 2 * (1 - kLumaRed);
   return {0, kAmplitude * std::cos(radians(angle_deg)) / kUPerPb,
           kAmplitude * std::sin(radians(angle_deg)) / kVPerPr};
 }

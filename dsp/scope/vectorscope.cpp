@@ -1,5 +1,6 @@
 #include "dsp/scope/vectorscope.hpp"
 
+#include "dsp/scope/bar_colours.hpp"
 #include "dsp/simd/filter_design.hpp"
 
 namespace backporch {
@@ -63,13 +64,10 @@ std::vector<Complex> trace_chroma(const LineView& line, const LineView& next, co
 
 std::vector<VectorTarget> vector_targets(const Standard& standard) {
   const double swing_v = 0.75 * (standard.levels.white_v - standard.levels.black_v);
-  const auto target = [swing_v](std::string_view name, int red, int green, int blue) {
-    const double luma = kLumaRed * red + kLumaGreen * green + kLumaBlue * blue;
-    return VectorTarget{name, Complex(swing_v * kUPerBlueDifference * (blue - luma),
-                                      swing_v * kVPerRedDifference * (red - luma))};
-  };
-  return {target("Yl", 1, 1, 0), target("Cy", 0, 1, 1), target("G", 0, 1, 0),
-          target("Mg", 1, 0, 1), target("R", 1, 0, 0),  target("B", 0, 0, 1)};
+  std::vector<VectorTarget> targets;
+  targets.reserve(kBarColours.size());
+  for (const BarColour& bar : kBarColours) targets.push_back({bar.mark, Complex(swing_v * bar.chroma())});
+  return targets;
 }
 
 }  // namespace backporch

@@ -1,28 +1,13 @@
 #include <fmt/core.h>
 
 #include "dsp/measure/elements/element.hpp"
+#include "dsp/scope/bar_colours.hpp"
 
 // The parts are the six coloured bars.
 namespace backporch::measure {
 namespace {
 
-struct Colour {
-  std::string_view name;
-  double red, green, blue;
-
-  double luma() const { return kLumaRed * red + kLumaGreen * green + kLumaBlue * blue; }
-  Phasor chroma() const {
-    return {kUPerBlueDifference * (blue - luma()), kVPerRedDifference * (red - luma())};
-  }
-};
-
-constexpr std::size_t kBars = 6;
-constexpr std::array<Colour, kBars> kColours{{{"yellow", 1, 1, 0},
-                                              {"cyan", 0, 1, 1},
-                                              {"green", 0, 1, 0},
-                                              {"magenta", 1, 0, 1},
-                                              {"red", 1, 0, 0},
-                                              {"blue", 0, 0, 1}}};
+constexpr std::size_t kBars = kBarColours.size();
 
 enum Reading : std::size_t { kSizes = 0, kPhases = kBars, kDrive = 2 * kBars, kCount };
 
@@ -35,12 +20,12 @@ Readings read(const TestLine& line, const Place& place) {
     const Tone tone = line.tone(place.parts[bar].interval);
     const double luma = (tone.level.value * levels.white_v / line.white_v - levels.black_v) / range_v;
     // The yellow bar's luma tells 100 % bars from 75 %.
-    if (bar == 0) readings[kDrive] = {luma > 0.875 * kColours[0].luma() ? 1 : 0.75};
-    const Phasor nominal = kColours[bar].chroma() * readings[kDrive].value * range_v;
+    if (bar == 0) readings[kDrive] = {luma > 0.875 * kBarColours[0].luma() ? 1 : 0.75};
+    const Phasor nominal = kBarColours[bar].chroma() * readings[kDrive].value * range_v;
     readings[kSizes + bar] = tone.amplitude() / std::abs(nominal);
     readings[kPhases + bar] =
         tone.phase_deg(line.u_axis * (line.v_sign > 0 ? nominal : std::conj(nominal))) * line.v_sign;
-    if (!(std::abs(luma - kColours[bar].luma() * readings[kDrive].value) < 0.12 &&
+    if (!(std::abs(luma - kBarColours[bar].luma() * readings[kDrive].value) < 0.12 &&
           std::abs(readings[kPhases + bar].value) < 40 && readings[kSizes + bar].value > 0.15)) {
       return {};
     }
@@ -70,15 +55,15 @@ void report(const Averages& means, Findings& findings) {
   findings.begin_trace("bar_vectors");
   for (std::size_t bar = 0; bar < kBars; ++bar) {
     const Estimate size = means[kSizes + bar] * findings.true_volts;
-    findings.add(fmt::format("{}_amplitude_error_percent", kColours[bar].name), (size - 1) * 100);
-    findings.add(fmt::format("{}_phase_error_deg", kColours[bar].name), means[kPhases + bar]);
+    findings.add(fmt::format("{}_amplitude_error_percent", kBarColours[bar].name), (size - 1) * 100);
+    findings.add(fmt::format("{}_phase_error_deg", kBarColours[bar].name), means[kPhases + bar]);
     const double turn = radians(means[kPhases + bar].value);
     const Phasor vector =
-        kColours[bar].chroma() * drive_mv * size.value * Phasor(std::cos(turn), std::sin(turn));
+        kBarColours[bar].chroma() * drive_mv * size.value * Phasor(std::cos(turn), std::sin(turn));
     findings.plot(vector.real(), vector.imag());
   }
   findings.begin_trace("bar_targets");
-  for (const Colour& colour : kColours) {
+  for (const BarColour& colour : kBarColours) {
     const Phasor target =
         colour.chroma() * (means.empty() ? 750 * (levels.white_v - levels.black_v) : drive_mv);
     findings.plot(target.real(), target.imag());
