@@ -30,7 +30,7 @@ LineRun::LineRun(std::span<const LineView> views, const Standard& standard) {
   find_axes();
 }
 
-void LineRun::refine_gain() {
+Estimate LineRun::sync_depth() const {
   const double nominal_v = -lines_[0].standard().levels.sync_v;
   Average depth;
   for (const TestLine& line : lines_) {
@@ -38,9 +38,13 @@ void LineRun::refine_gain() {
     const Estimate sync = line.sync();
     if (std::abs(sync.value / nominal_v - 1) < 0.4) depth.add(sync / line.volts_per_unit);
   }
-  const Estimate mean = depth.mean();
-  if (!mean.present()) return;
-  for (TestLine& line : lines_) line.volts_per_unit = nominal_v / mean.value;
+  return depth.mean();
+}
+
+void LineRun::refine_gain() {
+  const Estimate depth = sync_depth();
+  if (!depth.present()) return;
+  for (TestLine& line : lines_) line.volts_per_unit = -line.standard().levels.sync_v / depth.value;
 }
 
 void LineRun::read_bursts() {

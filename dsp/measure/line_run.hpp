@@ -19,6 +19,9 @@ class LineRun {
   /// Each line's; absent where it has none.
   std::span<const Tone> bursts() const { return bursts_; }
 
+  /// The mean depth of the sync pulses, in the units of the samples.
+  Estimate sync_depth() const;
+
   /// For each sample; absent unless there are bursts on enough lines.
   Estimate subcarrier_cycles() const { return subcarrier_cycles_; }
 

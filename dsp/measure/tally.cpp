@@ -64,13 +64,9 @@ void report_carriers(const Tally& tally, Modulation modulation, Findings& findin
 }  // namespace
 
 Readings Tally::read_levels(LineRun& run, double rate_hz) {
-  Average sync, burst;
+  Average burst;
   for (std::size_t i = 0; i < run.lines().size(); ++i) {
     const TestLine& line = run.lines()[i];
-    const double nominal_v = -line.standard().levels.sync_v;
-    if (const Estimate depth = line.sync(); std::abs(depth.value / nominal_v - 1) < 0.4) {
-      sync.add(depth / line.volts_per_unit);
-    }
     if (run.bursts()[i].level.present()) {
       const double uncertainty =
           kCoverageFactor * line.noise.chroma_v * std::sqrt(2.4 / line.burst_gate().length_us());
@@ -81,7 +77,7 @@ Readings Tally::read_levels(LineRun& run, double rate_hz) {
   const auto with_burst =
       std::ranges::count_if(run.bursts(), [](const Tone& tone) { return tone.level.present(); });
   const bool colour = 2 * with_burst >= std::ssize(run.bursts());
-  return {sync.mean(), colour ? burst.mean() : Estimate{}, run.burst_angle_deg(),
+  return {run.sync_depth(), colour ? burst.mean() : Estimate{}, run.burst_angle_deg(),
           run.subcarrier_cycles() * rate_hz};
 }
 
