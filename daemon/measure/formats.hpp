@@ -24,9 +24,6 @@ std::string utc_now();
 /// `min`, `max` and `verdict`), `unavailable` (name to reason), `elements`, and with limits `verdict`.
 nlohmann::ordered_json to_json(const Report& report, const ReportContext& context = {});
 
-/// Each trace's name to its `x` and `y`; only those whose names start with `prefix`.
-nlohmann::ordered_json traces_to_json(const Report& report, std::string_view prefix = {});
-
 /// One row for each quantity, under a header.
 std::string to_csv(const Report& report, const ReportContext& context = {});
 

@@ -102,19 +102,6 @@ Json to_json(const Report& report, const ReportContext& context) {
   return document;
 }
 
-Json traces_to_json(const Report& report, std::string_view prefix) {
-  const auto list = [](const std::vector<float>& values) {
-    Json numbers = Json::array();
-    for (const float value : values) numbers.push_back(rounded(value, 4));
-    return numbers;
-  };
-  Json traces = Json::object();
-  for (const Trace& trace : report.traces) {
-    if (trace.name.starts_with(prefix)) traces[trace.name] = {{"x", list(trace.x)}, {"y", list(trace.y)}};
-  }
-  return traces;
-}
-
 std::string to_reference(const Report& report, const ReportContext& context) {
   Json measurements = Json::object();
   for (const Measurement& measurement : report.measurements) {

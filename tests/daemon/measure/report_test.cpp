@@ -85,7 +85,8 @@ TEST(MeasureTap, ALiveWindowEmptiesWhenTheSignalGoes) {
 TEST(Formats, GiveEachQuantityAsAValueOrAReason) {
   const ReportContext context{
       .limits = parse_limits("k2t_percent = 1\nmodulation_depth_percent = [80, 90]", "own")};
-  const auto json = to_json(measured(), context);
+  const Report report = measured();
+  const auto json = to_json(report, context);
   EXPECT_EQ(json["system"], "pal-b");
   EXPECT_EQ(json["measurements"]["k2t_percent"]["verdict"], "pass");
   EXPECT_GT(json["measurements"]["k2t_percent"]["uncertainty"], 0);
@@ -93,9 +94,11 @@ TEST(Formats, GiveEachQuantityAsAValueOrAReason) {
   EXPECT_TRUE(json["unavailable"]["field_time_percent"].is_string());
   EXPECT_EQ(json["verdict"], "fail");
   EXPECT_EQ(json["failed"][0], "modulation_depth_percent");
-  EXPECT_TRUE(holds(to_table(measured(), context), "FAIL: 1 outside"));
-  EXPECT_TRUE(holds(to_csv(measured(), context), "\nmodulation_depth_percent,,,%,80,90,fail,"));
-  EXPECT_EQ(traces_to_json(measured(), "pulse").size(), 5);
+  EXPECT_TRUE(holds(to_table(report, context), "FAIL: 1 outside"));
+  EXPECT_TRUE(holds(to_csv(report, context), "\nmodulation_depth_percent,,,%,80,90,fail,"));
+  for (const char* trace : {"pulse", "pulse_top", "pulse_base", "pulse_luma", "pulse_chroma"}) {
+    EXPECT_NE(report.trace(trace), nullptr) << trace;
+  }
 }
 
 TEST(Formats, CopeWithNoSignal) {
