@@ -27,13 +27,13 @@ std::vector<ReportRow> rows_of(const Report& report, const Limits& limits);
 
 struct Omission {
   std::string_view reason;
-  std::string what;  ///< "differential gain, differential phase"
+  std::string what;  ///< "Differential gain; Differential phase"
 };
 
 /// What is unavailable, gathered by reason.
 std::vector<Omission> omissions_of(const Report& report);
 
-/// "line 17: bar, 2T pulse", for each line.
+/// "Line 17: bar, 2T pulse", for each line.
 std::vector<std::string> describe_elements(const Report& report);
 
 /// "PAL-B, 100 fields"

@@ -127,8 +127,8 @@ class MeasureTap::State {
     }
   }
 
-  mutable std::mutex
-      mutex_;  ///< For the meter and its settings. The signal thread takes it only between signals.
+  /// For the meter and its settings. The signal thread takes it only between signals.
+  mutable std::mutex mutex_;
   std::unique_ptr<Meter> meter_;
   MeterSettings meter_settings_{};
   std::atomic<std::uint64_t> unlocked_lines_ = 0;

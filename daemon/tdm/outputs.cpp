@@ -2,10 +2,8 @@
 
 #include "daemon/pipeline/endpoints.hpp"
 #include "daemon/pipeline/loudspeaker.hpp"
-#include "dsp/error.hpp"
 #include "dsp/names.hpp"
 #include "dsp/tdm/classic_picture.hpp"
-#include "io/log.hpp"
 #include "io/media/stills.hpp"
 #include "io/output_file.hpp"
 

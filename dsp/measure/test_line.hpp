@@ -100,8 +100,7 @@ class TestLine {
 
   // What a caller who sees the lines around this one can know better.
   double volts_per_unit;
-  double
-      white_v;  ///< What elements are expected to reach, which is not the standard level if sync is crushed.
+  double white_v;  ///< What elements should reach: not the standard level if sync is crushed.
   double subcarrier_mhz;
   bool subcarrier_measured = false;  ///< Otherwise it is only as good as the line's length.
   NoiseDensity noise;

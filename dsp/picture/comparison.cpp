@@ -1,7 +1,5 @@
 #include "dsp/picture/comparison.hpp"
 
-#include "dsp/picture/colour.hpp"
-
 namespace backporch {
 namespace {
 

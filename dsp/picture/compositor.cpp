@@ -18,7 +18,7 @@ constexpr int kRowsLeftOut = 2;
 int even_below(double value) { return 2 * static_cast<int>(value / 2); }
 
 /// Like std::clamp, but NaN gives `least`.
-double within(double value, double least, double most) {
+double held_to(double value, double least, double most) {
   return value > least ? std::min(value, most) : least;
 }
 
@@ -33,12 +33,12 @@ Area inset_area(const InsetLayout& layout, int width, int height) {
   const int least_left = even_below((width - visible) / 2.0 + 1) + border;
   const int room_across = width - 2 * least_left;
   const int room_down = height - 2 * border;
-  const double scale = within(layout.scale, kLeastScale, 1);
+  const double scale = held_to(layout.scale, kLeastScale, 1);
   Area area{.width = std::min(even_below(scale * visible + 1), room_across),
             .height = std::min(even_below(scale * height + 1), room_down)};
   area.left =
-      least_left + even_below((room_across - area.width) * within(layout.x_percent, 0, 100) / 100 + 1);
-  area.top = border + even_below((room_down - area.height) * within(layout.y_percent, 0, 100) / 100 + 1);
+      least_left + even_below((room_across - area.width) * held_to(layout.x_percent, 0, 100) / 100 + 1);
+  area.top = border + even_below((room_down - area.height) * held_to(layout.y_percent, 0, 100) / 100 + 1);
   return area;
 }
 

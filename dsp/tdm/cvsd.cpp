@@ -9,7 +9,8 @@ namespace {
 constexpr float kSyllabicDecay = 0.98758F;    // 5 ms
 constexpr float kIntegratorDecay = 0.93941F;  // 1 ms
 
-// The standard's step ratio and its two reference patterns disagree. These steps meet the patterns.
+// The standard's step ratio and its two reference patterns disagree. These steps meet the patterns, with 0
+// dBm0 at 3.14 dB below full scale (ITU-T G.711).
 constexpr float kLargestStep = 0.808F;
 constexpr float kSmallestStep = kLargestStep / 26;
 

@@ -12,9 +12,6 @@ namespace backporch::tdm {
 
 inline constexpr int kCvsdRate = 16'000;
 
-/// The peak of a sine at 0 dBm0, which ITU-T G.711 puts 3.14 dB below full scale.
-inline constexpr double kReferenceLevel = 0.6966;
-
 /// The samples of 48 kHz sound that one bit stands for.
 using SoundOfBit = std::array<float, 3>;
 

@@ -58,7 +58,7 @@ class FastDecoder {
 
   bool locked() const { return locked_; }
 
-  /// Of a sound header that this version cannot follow; otherwise 0.
+  /// Of an intact header that this version cannot follow; otherwise 0.
   int foreign_version() const { return foreign_version_; }
 
  private:
@@ -78,7 +78,7 @@ class FastDecoder {
   SlotCode header_ = header_code();
   std::optional<FastFormat> format_;
   std::optional<Multiplexer> multiplexer_;
-  std::array<std::vector<Bit>, 6> slots_;  ///< By tributary.
+  std::array<std::vector<Bit>, kTributaries> slots_;
   bool locked_ = false;
   int misses_ = 0;
   int foreign_version_ = 0;

@@ -35,7 +35,7 @@ void FastEncoder::encode(std::span<const std::uint8_t> sound, std::span<Bit> lin
   append(header, {kFastVersion * 16 + static_cast<std::size_t>(format_.mode.protection), steps >> 8U, steps,
                   static_cast<std::size_t>(frame_++)});
 
-  std::array<const Bit*, 6> next{};
+  std::array<const Bit*, kTributaries> next{};
   const auto of = [&next](Tributary tributary) -> const Bit*& { return next[static_cast<int>(tributary)]; };
   of(Tributary::header) = header_.encode(header).data();
   of(Tributary::sound) = format_.sound.encode(sound).data();

@@ -9,6 +9,7 @@
 namespace backporch::tdm {
 
 enum class Tributary { sync, header, sound, data, picture, spare };
+inline constexpr std::size_t kTributaries = static_cast<std::size_t>(Tributary::spare) + 1;
 
 struct Slot {
   Tributary tributary;

@@ -6,7 +6,9 @@
 
 #include "dsp/picture/picture.hpp"
 
-// Reading and scoring pictures, in 8-bit counts of R, G and B.
+// Reading and scoring pictures, in 8-bit counts of R, G and B. Rgb, RgbImage, to_rgb and psnr_db share
+// no code with their namesakes in dsp/picture, so that the product is not scored by itself. Where both are
+// included, write test::to_rgb.
 namespace backporch::test {
 
 using Rgb = std::array<double, 3>;

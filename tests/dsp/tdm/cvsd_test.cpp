@@ -13,6 +13,9 @@ namespace {
 constexpr unsigned kQuietPattern = 0xDB492;  // -24 dBm0
 constexpr unsigned kLoudPattern = 0xFB412;   // 0 dBm0
 
+/// The peak of a sine at 0 dBm0, which ITU-T G.711 puts 3.14 dB below full scale.
+constexpr double kReferenceLevel = 0.6966;
+
 Bit bit_of(unsigned pattern, int i) { return pattern >> (19 - i % 20) & 1U; }
 
 double level_dbm0(unsigned pattern) {
