@@ -11,6 +11,7 @@
 #include <cstring>
 
 #include "dsp/error.hpp"
+#include "io/log.hpp"
 
 namespace backporch {
 namespace {
@@ -104,10 +105,23 @@ ByteWriter::ByteWriter(const std::filesystem::path& path)
     if (S_ISFIFO(status_of(file_).st_mode)) {
       if (Descriptor own{open("/proc/self/fd/1", O_WRONLY | O_NONBLOCK | O_CLOEXEC)}) file_ = std::move(own);
     }
+    adopt();
   } else {
-    file_ = Descriptor(open(output_.emplace(path).path().c_str(), O_WRONLY | O_CLOEXEC));
-    if (file_) fcntl(file_.get(), F_SETFL, O_NONBLOCK);
+    open_output(output_.emplace(path));
+    if (awaits_reader_) log::info("Waiting for a program to read {}.", name_);
   }
+}
+
+// A blocking open() would wait for a named pipe's reader, deaf to any request to stop.
+void ByteWriter::open_output(const OutputFile& output) {
+  file_ = Descriptor(open(output.path().c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC));
+  struct stat status {};
+  awaits_reader_ =
+      !file_ && errno == ENXIO && stat(output.path().c_str(), &status) == 0 && S_ISFIFO(status.st_mode);
+  if (!awaits_reader_) adopt();
+}
+
+void ByteWriter::adopt() {
   if (!file_) throw InputError(cannot("write", name_), "Name a file that you may write to");
   if (isatty(file_.get())) throw InputError(name_ + " is a terminal", "Pipe the samples on, or name a file");
 
@@ -122,6 +136,8 @@ ByteWriter::ByteWriter(const std::filesystem::path& path)
 }
 
 std::optional<std::size_t> ByteWriter::write(std::span<const std::byte> bytes) {
+  if (awaits_reader_ && output_) open_output(*output_);
+  // With no descriptor yet, this only waits.
   if (!regular_ && !ready(file_, POLLOUT)) return 0;
   const ssize_t count = ::write(file_.get(), bytes.data(), std::min(bytes.size(), most_));
   if (count >= 0) return count;
@@ -149,6 +165,7 @@ void ByteWriter::replace_header(std::string_view header) {
 }
 
 void ByteWriter::commit() {
+  awaits_reader_ = false;
   file_ = Descriptor();
   if (output_) output_->commit();
 }

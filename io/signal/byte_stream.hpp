@@ -39,7 +39,7 @@ class ByteReader {
   std::uint64_t position_ = 0;
 };
 
-/// What OutputFile promises holds here too.
+/// What OutputFile promises holds here too. A named pipe counts as stalled until it has a reader.
 class ByteWriter {
  public:
   /// Throws InputError.
@@ -60,9 +60,14 @@ class ByteWriter {
   void commit();
 
  private:
+  void open_output(const OutputFile& output);
+  /// Checks and prepares what has just been opened.
+  void adopt();
+
   std::string name_;
   std::optional<OutputFile> output_;
   Descriptor file_;
+  bool awaits_reader_ = false;
   bool regular_ = false;
   std::size_t most_ = SIZE_MAX;  ///< The longest write that cannot block.
 };

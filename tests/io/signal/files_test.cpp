@@ -223,6 +223,18 @@ TEST_F(SignalFiles, AStalledPipeHoldsNobodyUp) {
   EXPECT_EQ(out->write(bytes).status, Transfer::Status::ended);
 }
 
+TEST_F(SignalFiles, APipeWithNoReaderYetIsOnlyStalled) {
+  ASSERT_EQ(mkfifo((here / "pipe.wav").c_str(), 0600), 0);
+  const auto out = sink("pipe.wav");
+  const Transfer nothing = out->write(std::vector<std::byte>(400));
+  EXPECT_TRUE(nothing.samples == 0 && nothing.status == Transfer::Status::ok);
+
+  auto reader = std::async(std::launch::async, [&] { expect_values(*open("pipe.wav")); });
+  test::write_signal(*out, values);
+  out->finish();
+  reader.get();
+}
+
 TEST_F(SignalFiles, ReadsAWavFileThatDribblesThroughAPipe) {
   record("a.wav");
   ASSERT_EQ(mkfifo((here / "pipe").c_str(), 0600), 0);
