@@ -83,7 +83,7 @@ OutputFile::~OutputFile() {
 }
 
 void OutputFile::commit() {
-  if (remove_on_destruction_ && path_ != target_) replace(path_, target_);
+  if (remove_on_destruction_ && replaces()) replace(path_, target_);
   remove_on_destruction_ = false;
 }
 

@@ -21,6 +21,8 @@ class OutputFile {
   /// What to open.
   const std::filesystem::path& path() const { return path_; }
   const std::filesystem::path& target() const { return target_; }
+  /// Whether commit() would replace an existing file.
+  bool replaces() const { return path_ != target_; }
 
   void commit();
 

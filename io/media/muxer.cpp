@@ -88,8 +88,8 @@ void Muxer::check(int status) {
   }
   // An hour's recording is not thrown away because the next second did not fit, but it replaces nothing.
   std::error_code error;
-  const bool keep = file_.path() == file_.target() &&
-                    std::filesystem::file_size(file_.path(), error) >= kWorthKeepingBytes && !error;
+  const bool keep =
+      !file_.replaces() && std::filesystem::file_size(file_.path(), error) >= kWorthKeepingBytes && !error;
   if (keep) file_.commit();
   throw DeviceError(
       cause, fmt::format("{}Free some space or choose another disk", keep ? "What fitted is kept. " : ""));

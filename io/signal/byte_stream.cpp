@@ -143,6 +143,7 @@ std::optional<std::size_t> ByteWriter::write(std::span<const std::byte> bytes) {
   if (count >= 0) return count;
   if (errno == EINTR || errno == EAGAIN) return 0;
   if (errno == EPIPE || errno == ECONNRESET) return std::nullopt;
+  failed_ = true;
   const char* remedy = errno == EFBIG ? "Record less, or to a file system that allows larger files"
                                       : "Free some space or choose another disk";
   throw DeviceError(cannot("write", name_), remedy);

@@ -57,6 +57,11 @@ class ByteWriter {
   /// Writes over the start of a file. A pipe keeps the header that it was first given.
   void replace_header(std::string_view header);
 
+  /// Whether a write has thrown, as on a full disk.
+  bool failed() const { return failed_; }
+  /// Whether commit() would replace an existing file.
+  bool replaces() const { return output_ && output_->replaces(); }
+
   void commit();
 
  private:
@@ -69,6 +74,7 @@ class ByteWriter {
   Descriptor file_;
   bool awaits_reader_ = false;
   bool regular_ = false;
+  bool failed_ = false;
   std::size_t most_ = SIZE_MAX;  ///< The longest write that cannot block.
 };
 

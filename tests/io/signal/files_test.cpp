@@ -1,7 +1,9 @@
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 
+#include <csignal>
 #include <future>
 #include <random>
 
@@ -145,6 +147,24 @@ TEST_F(SignalFiles, AKilledRecordingIsReadableAndADiscardedOneHarmsNothing) {
   record("b.sigmf-meta");
   sink("b.sigmf-meta", "cu8").reset();
   expect_values(*open("b.sigmf-meta"));
+}
+
+TEST_F(SignalFiles, WhatFittedOnAFullDiskIsKeptButReplacesNothing) {
+  record("old.wav");
+  for (const char* name : {"new.sigmf", "old.wav"}) {
+    const auto out = sink(name);
+    rlimit usual{};
+    getrlimit(RLIMIT_FSIZE, &usual);
+    const rlimit small{20'000, usual.rlim_max};
+    const auto handler = std::signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &small);
+    EXPECT_TRUE(is_refused<DeviceError>([&] { test::write_signal(*out, values); }, {name}));
+    EXPECT_NO_THROW(out->finish());
+    setrlimit(RLIMIT_FSIZE, &usual);
+    std::signal(SIGXFSZ, handler);
+  }
+  EXPECT_GT(test::read_signal(*open("new.sigmf")).size(), 8000);
+  expect_values(*open("old.wav"));
 }
 
 TEST_F(SignalFiles, TakesHintsFromRecordersNames) {
