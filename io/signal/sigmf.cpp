@@ -66,7 +66,12 @@ SigmfRecording open_archive(const fs::path& path) {
     if (!has_extension(meta.name, kMeta) || fs::path(meta.name).filename().string().starts_with("._"))
       continue;
     const auto data = std::ranges::find(members, sibling(meta.name, kData).string(), &TarMember::name);
-    if (data == members.end() || meta.extent.bytes > kMaxMetadataBytes) break;
+    if (data == members.end()) break;
+    if (meta.extent.bytes > kMaxMetadataBytes) {
+      throw InputError(fmt::format("The metadata in {} is larger than the limit of {} bytes", file.name(),
+                                   kMaxMetadataBytes),
+                       "Remove its annotations");
+    }
     file.seek(meta.extent.offset);
     SigmfMetadata metadata = parse(file.name(), decode_text(file.take(meta.extent.bytes)));
     return place(std::move(file), std::move(metadata), data->extent);

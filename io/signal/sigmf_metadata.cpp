@@ -16,6 +16,7 @@ constexpr std::string_view kExtensionVersion = "1.0.0";
 constexpr double kMaxCount = 1e15;
 constexpr double kMaxHz = 1e12;
 constexpr std::size_t kMaxCaptures = 100000;
+constexpr std::size_t kMaxOwnValues = 1000;
 
 std::string datatype(Storage stored, bool complex) {
   const char kind = stored.kind == Kind::floating ? 'f' : stored.kind == Kind::signed_integer ? 'i' : 'u';
@@ -45,10 +46,14 @@ class Parser {
   void take(const JsonValue& value) {
     constexpr std::string_view kOurs = "global/backporch:";
     if (value.path.starts_with(kOurs)) {
+      if (ours_.size() == kMaxOwnValues) {
+        throw InputError(fmt::format("It has more than {} backporch: values", kMaxOwnValues),
+                         "Remove those keys");
+      }
       ours_.emplace_back(value.path.substr(kOurs.size()), value);
     } else if (value.path.starts_with("global/")) {
       take_global(value.path.substr(7), value);
-    } else if (value.path.starts_with("captures/") && value.index < kMaxCaptures) {
+    } else if (value.path.starts_with("captures/")) {
       take_capture(value.path.substr(9), value);
     }
   }
@@ -94,6 +99,12 @@ class Parser {
   }
 
   void take_capture(std::string_view key, const JsonValue& value) {
+    if (value.index >= kMaxCaptures) {
+      // Only a header would change how the samples are read.
+      if (key != "core:header_bytes" || value.number() == 0) return;
+      throw InputError(fmt::format("It has headers beyond its first {} captures", kMaxCaptures),
+                       "Split the recording");
+    }
     if (key == "core:sample_start") captures_[value.index].sample_start = value.number_within(0, kMaxCount);
     if (key == "core:header_bytes") captures_[value.index].header_bytes = value.number_within(0, 1e9);
     if (key == "core:frequency" && value.index == 0) info().centre_hz = value.number_within(-kMaxHz, kMaxHz);

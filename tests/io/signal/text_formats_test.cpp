@@ -100,6 +100,14 @@ TEST(Sigmf, ExplainsBadMetadata) {
   EXPECT_TRUE(is_refused([] { parse_sigmf(std::string(100'000, '[')); }, {"32 deep"}));
 }
 
+TEST(Sigmf, RefusesWhatPassesItsLimits) {
+  std::string zeros;
+  for (int i = 0; i < 100'000; ++i) zeros += "0,";
+  EXPECT_TRUE(is_refused([&] { parse_sigmf(R"({"global": {"backporch:x": [)" + zeros + "0]}}"); }, {"1000"}));
+  EXPECT_TRUE(is_refused([&] { parse_sigmf(R"({"captures": [)" + zeros + R"({"core:header_bytes": 4}]})"); },
+                         {"100000 captures"}));
+}
+
 constexpr int kRows = 500;
 
 double volts_at(int row) { return (row % 100 - 30) / 100.0; }
