@@ -8,6 +8,7 @@
 #include "dsp/error.hpp"
 #include "dsp/names.hpp"
 #include "io/signal/csv_cells.hpp"
+#include "io/text_file.hpp"
 
 namespace backporch {
 namespace {
@@ -16,6 +17,8 @@ using Cells = std::vector<std::string_view>;
 
 /// Older Tektronix files keep their settings beside the first rows of samples.
 constexpr std::size_t kRowsWithSettings = 32;
+constexpr int kRowsToJudge = 4096;
+constexpr int kRowsToCompare = 16;
 
 std::string_view next_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
@@ -32,27 +35,69 @@ struct Table {
   std::vector<std::size_t> columns;  ///< Those that hold numbers.
 };
 
+/// Whether rows such as `0,25` are volts alone. Were they pairs, the first of each would keep rising.
+bool is_one_column_with_decimal_commas(std::string_view text) {
+  int rows = 0, numbers = 0, rises = 0;
+  bool has_fraction = false;
+  double last = 0;
+  while (rows < kRowsToJudge && !text.empty()) {
+    const std::string_view line = trim_space(next_line(text));
+    rows += line.empty() ? 0 : 1;
+    const std::size_t comma = line.find(',');
+    const auto first = parse_cell(line.substr(0, comma));
+    if (!first || !parse_cell(line)) continue;
+    ++numbers;
+    has_fraction |= comma < line.size() - 1;
+    rises += first->value > last ? 1 : 0;
+    last = first->value;
+  }
+  return has_fraction && 2 * numbers > rows && 4 * rises < 3 * numbers;
+}
+
+/// As in `1,5e-6 0,25`, where the commas separate nothing.
+bool is_spaced_numbers(std::string_view line) {
+  Cells cells;
+  split_cells(line, ' ', cells);
+  return cells.size() > 1 && std::ranges::all_of(cells, [](std::string_view cell) {
+           return !cell.starts_with(',') && !cell.ends_with(',') && parse_cell(cell).has_value();
+         });
+}
+
+/// With no columns if the row holds no numbers.
+Table table_of(std::string_view line) {
+  Cells cells;
+  // Commas come late, since beside another delimiter they are decimal commas.
+  for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
+    if (delimiter != ' ' && line.find(delimiter) == std::string_view::npos) continue;
+    if (delimiter == ',' && is_spaced_numbers(line)) continue;
+    split_cells(line, delimiter, cells);
+    Table table{delimiter};
+    for (std::size_t column = 0; column < cells.size(); ++column) {
+      if (parse_cell(cells[column])) table.columns.push_back(column);
+    }
+    if (table.columns.size() == 1 && delimiter == ' ') table.delimiter = ',';
+    if (!table.columns.empty()) return table;
+  }
+  return {};
+}
+
 /// Judged from the middle of the file, which is clear of any maker's headings.
 Table find_table(std::string_view text) {
   text.remove_prefix(text.size() / 2);
   next_line(text);
-  Cells cells;
-  while (!text.empty()) {
-    const std::string_view line = next_line(text);
-    // Commas come late, since beside another delimiter they are decimal commas.
-    for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
-      if (delimiter != ' ' && line.find(delimiter) == std::string_view::npos) continue;
-      split_cells(line, delimiter, cells);
-      Table table{delimiter};
-      for (std::size_t column = 0; column < cells.size(); ++column) {
-        if (parse_cell(cells[column])) table.columns.push_back(column);
-      }
-      if (table.columns.size() == 1 && delimiter == ' ') table.delimiter = ',';
-      if (!table.columns.empty()) return table;
-    }
+  if (is_one_column_with_decimal_commas(text)) return {';', {0}};
+  // The fullest row, so that one with a voltage missing does not pass the times off as volts.
+  Table fullest;
+  for (int rows = 0; rows < kRowsToCompare && !text.empty();) {
+    Table table = table_of(next_line(text));
+    rows += table.columns.empty() ? 0 : 1;
+    if (table.columns.size() > fullest.columns.size()) fullest = std::move(table);
   }
-  throw InputError("It is empty or truncated, or has no rows of samples",
-                   "Export the waveform as CSV with columns of time and volts");
+  if (fullest.columns.empty()) {
+    throw InputError("It is empty or truncated, or has no rows of samples",
+                     "Export the waveform as CSV with columns of time and volts");
+  }
+  return fullest;
 }
 
 /// Time is the first column of numbers unless a heading puts it elsewhere, as after a column of row numbers.
@@ -173,7 +218,7 @@ ScopeTrace parse_scope_csv(std::string_view text) {
     const auto volts = parse_cell(cell_at(cells, volts_column));
     if (time && volts) {
       if (broken_line != 0) {
-        throw InputError(fmt::format("Line {} has a time but no voltage", broken_line),
+        throw InputError(fmt::format("Line {} has no voltage", broken_line),
                          "Capture it again with the whole trace on the screen");
       }
       if (timed) times.add(*time, line);
@@ -181,7 +226,7 @@ ScopeTrace parse_scope_csv(std::string_view text) {
     } else if (trace.volts.empty()) {
       headings.time_scale = heading_scale(cell_at(cells, time_column)).value_or(headings.time_scale);
       headings.volts_scale = heading_scale(cell_at(cells, volts_column)).value_or(headings.volts_scale);
-    } else if (time) {
+    } else if (timed ? time.has_value() : !cell_at(cells, volts_column).empty()) {
       broken_line = line;  // Harmless at the end, where a truncated file has it.
     }
   }

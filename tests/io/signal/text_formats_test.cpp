@@ -152,6 +152,20 @@ TEST(ScopeCsv, ReadsEachMakersLayoutInAnyLocale) {
   }
 }
 
+TEST(ScopeCsv, TellsDecimalCommasFromSeparators) {
+  const auto with_commas = [](std::string text) {
+    std::ranges::replace(text, '.', ',');
+    return text;
+  };
+  expect_trace(with_commas(csv("Time Volts\n", "{1:.6e} {2:.2f}")));
+  for (const char* row_format : {"{2}", "{2:.2f}", "{2:.3e}"}) {
+    EXPECT_EQ(parse_scope_csv(with_commas(csv("Volts\n", row_format))).volts,
+              parse_scope_csv(csv("Volts\n", row_format)).volts)
+        << row_format;
+  }
+  EXPECT_EQ(parse_scope_csv(csv("", "{0},25")).volts, std::vector<float>(kRows, 25));
+}
+
 TEST(ScopeCsv, TakesUnitsFromHeadingsAndRatesFromCoarseTimes) {
   std::string text = "Time,Channel A\n(µs),(mV)\n\n";
   for (int row = 0; row < kRows; ++row)
@@ -166,6 +180,8 @@ TEST(ScopeCsv, NamesTheLineThatItCannotTrust) {
   EXPECT_TRUE(is_refused([&] { parse_scope_csv(good + good); }, {"backwards on line 501"}));
   EXPECT_TRUE(is_refused([&] { parse_scope_csv(good + "9.000e-6,0\n"); }, {"missing before line 501"}));
   EXPECT_TRUE(is_refused([&] { parse_scope_csv(good + "8e-6,***\n8.02e-6,0\n"); }, {"Line 501"}));
+  EXPECT_TRUE(is_refused([] { parse_scope_csv("1,0.1\n2,0.2\n3,0.3\n4,***\n5,0.5\n"); }, {"Line 4"}));
+  EXPECT_TRUE(is_refused([] { parse_scope_csv("0.1\n***\n0.3\n0.4\n0.5\n"); }, {"Line 2"}));
   EXPECT_TRUE(is_refused([] { parse_scope_csv("Time,Volts\n"); }, {"no rows"}));
 }
 
