@@ -53,8 +53,8 @@ void halve_chroma(const Picture& picture, int plane, int row, std::uint8_t* out)
 Recorder::Recorder(const std::filesystem::path& path, const Recipe& recipe, const OutputFormat& format)
     : recipe_(recipe),
       format_(format),
-      has_pictures_(recipe.picture_encoder != nullptr && format.width > 0),
-      has_sound_(recipe.sound_encoder != nullptr && (format.has_sound || !has_pictures_)),
+      has_pictures_(recipe.pictures.encoder != nullptr && format.width > 0),
+      has_sound_(recipe.sound.encoder != nullptr && (format.has_sound || !has_pictures_)),
       muxer_(std::in_place, path, recipe.container) {}
 
 void Recorder::start(Scan scan) {
@@ -67,12 +67,12 @@ void Recorder::start(Scan scan) {
 }
 
 void Recorder::add_picture_stream(Scan scan) {
-  const AVCodec* encoder = avcodec_find_encoder_by_name(recipe_.picture_encoder);
+  const AVCodec* encoder = avcodec_find_encoder_by_name(recipe_.pictures.encoder);
   auto codec = ffmpeg::own(
-      avcodec_alloc_context3(encoder != nullptr ? encoder : avcodec_find_encoder(recipe_.fallback_encoder)));
+      avcodec_alloc_context3(encoder != nullptr ? encoder : avcodec_find_encoder(recipe_.pictures.fallback)));
   codec->width = format_.width;
   codec->height = format_.height;
-  codec->pix_fmt = recipe_.pixel_format;
+  codec->pix_fmt = recipe_.pictures.format;
   codec->framerate = to_rational(format_.frame_rate_hz);
   codec->time_base = recipe_.time_stamps ? av_make_q(1, kTicksPerSecond) : av_inv_q(codec->framerate);
   codec->sample_aspect_ratio = to_rational(pixel_aspect(format_.width, format_.height));
@@ -91,17 +91,17 @@ void Recorder::add_picture_stream(Scan scan) {
     codec->qmin = codec->qmax = kFallbackQuantiser;
   }
   ffmpeg::Options options;
-  av_dict_parse_string(options.get(), recipe_.picture_options, "=", ":", 0);
-  picture_ = ffmpeg::make_frame(format_.width, format_.height, recipe_.pixel_format);
+  av_dict_parse_string(options.get(), recipe_.pictures.options, "=", ":", 0);
+  picture_ = ffmpeg::make_frame(format_.width, format_.height, recipe_.pictures.format);
   picture_->sample_aspect_ratio = codec->sample_aspect_ratio;
   ffmpeg::set_scan(*picture_, scan);
   picture_stream_ = muxer_->add_stream(std::move(codec), options);
 }
 
 void Recorder::add_sound_stream() {
-  auto codec = ffmpeg::own(avcodec_alloc_context3(avcodec_find_encoder_by_name(recipe_.sound_encoder)));
+  auto codec = ffmpeg::own(avcodec_alloc_context3(avcodec_find_encoder_by_name(recipe_.sound.encoder)));
   codec->sample_rate = kSoundRateHz;
-  codec->sample_fmt = recipe_.sample_format;
+  codec->sample_fmt = recipe_.sound.format;
   codec->time_base = av_make_q(1, kSoundRateHz);
   codec->bit_rate = kAacBitRate;
   av_channel_layout_default(&codec->ch_layout, 1);
@@ -145,7 +145,7 @@ void Recorder::load(const Picture& picture) {
   };
   for (int row = 0; row < picture.height(); ++row) {
     std::copy_n(picture.y(row).data(), picture.width(), out(0, row));
-    if (recipe_.pixel_format == AV_PIX_FMT_YUV422P) {
+    if (recipe_.pictures.format == AV_PIX_FMT_YUV422P) {
       std::copy_n(picture.cb(row).data(), picture.width() / 2, out(1, row));
       std::copy_n(picture.cr(row).data(), picture.width() / 2, out(2, row));
     } else if (row % 2 == 0) {
@@ -192,13 +192,13 @@ void Recorder::append(std::span<const float> sound) {
 
 void Recorder::send_sound() {
   const auto frame = ffmpeg::own(av_frame_alloc());
-  frame->format = recipe_.sample_format;
+  frame->format = recipe_.sound.format;
   frame->sample_rate = kSoundRateHz;
   frame->nb_samples = static_cast<int>(block_.size());
   frame->pts = samples_ - frame->nb_samples;
   av_channel_layout_default(&frame->ch_layout, 1);
   if (av_frame_get_buffer(frame.get(), 0) < 0) throw std::bad_alloc();
-  if (recipe_.sample_format == AV_SAMPLE_FMT_S16) {
+  if (recipe_.sound.format == AV_SAMPLE_FMT_S16) {
     std::ranges::transform(block_, reinterpret_cast<std::int16_t*>(frame->data[0]), [](float sample) {
       return static_cast<std::int16_t>(std::lrint(sample * 32767));
     });

@@ -7,17 +7,25 @@
 
 namespace backporch {
 
+struct PictureCoding {
+  const char* encoder = nullptr;  ///< Null for no pictures.
+  AVPixelFormat format = AV_PIX_FMT_NONE;
+  const char* options = nullptr;          ///< As key=value:key=value.
+  AVCodecID fallback = AV_CODEC_ID_NONE;  ///< For an FFmpeg built without the first choice.
+};
+
+struct SoundCoding {
+  const char* encoder = nullptr;  ///< Null for no sound.
+  AVSampleFormat format = AV_SAMPLE_FMT_NONE;
+};
+
 /// How one type of file is recorded.
 struct Recipe {
   const char* extension;
   const char* container;
   const char* container_options;  ///< As key=value:key=value.
-  const char* picture_encoder;    ///< Null for none.
-  const char* picture_options;
-  AVCodecID fallback_encoder;  ///< For an FFmpeg built without the first choice.
-  AVPixelFormat pixel_format;
-  const char* sound_encoder;  ///< Null for none.
-  AVSampleFormat sample_format;
+  PictureCoding pictures;
+  SoundCoding sound;
   bool time_stamps;  ///< Without them, only repeating a picture can fill a gap.
 };
 

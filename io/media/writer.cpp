@@ -14,38 +14,22 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Clusters and fragments of half a second bound what a killed recording loses. Lossless H.264 is as
-// small as FFV1 for a third of the work.
+/// As small as FFV1 for a third of the work.
+constexpr PictureCoding kLosslessH264{"libx264", AV_PIX_FMT_YUV422P,
+                                      "preset=ultrafast:tune=zerolatency:qp=0:g=50", AV_CODEC_ID_FFV1};
+constexpr PictureCoding kH264{"libx264", AV_PIX_FMT_YUV420P, "preset=superfast:tune=zerolatency:crf=18:g=50",
+                              AV_CODEC_ID_MPEG4};
+constexpr PictureCoding kUncompressed{"wrapped_avframe", AV_PIX_FMT_YUV422P};
+constexpr SoundCoding kPcm{"pcm_s16le", AV_SAMPLE_FMT_S16};
+constexpr SoundCoding kAac{"aac", AV_SAMPLE_FMT_FLTP};
+
+// Clusters and fragments of half a second bound what a killed recording loses.
 constexpr std::array kRecipes{
-    Recipe{.extension = ".mkv",
-           .container = "matroska",
-           .container_options = "cluster_time_limit=500",
-           .picture_encoder = "libx264",
-           .picture_options = "preset=ultrafast:tune=zerolatency:qp=0:g=50",
-           .fallback_encoder = AV_CODEC_ID_FFV1,
-           .pixel_format = AV_PIX_FMT_YUV422P,
-           .sound_encoder = "pcm_s16le",
-           .sample_format = AV_SAMPLE_FMT_S16,
-           .time_stamps = true},
-    Recipe{.extension = ".mp4",
-           .container = "mp4",
-           .container_options = "movflags=+empty_moov+delay_moov+default_base_moof:frag_duration=500000",
-           .picture_encoder = "libx264",
-           .picture_options = "preset=superfast:tune=zerolatency:crf=18:g=50",
-           .fallback_encoder = AV_CODEC_ID_MPEG4,
-           .pixel_format = AV_PIX_FMT_YUV420P,
-           .sound_encoder = "aac",
-           .sample_format = AV_SAMPLE_FMT_FLTP,
-           .time_stamps = true},
-    Recipe{.extension = ".y4m",
-           .container = "yuv4mpegpipe",
-           .picture_encoder = "wrapped_avframe",
-           .pixel_format = AV_PIX_FMT_YUV422P},
-    Recipe{.extension = ".wav",
-           .container = "wav",
-           .container_options = "rf64=auto:fflags=+bitexact",
-           .sound_encoder = "pcm_s16le",
-           .sample_format = AV_SAMPLE_FMT_S16}};
+    Recipe{".mkv", "matroska", "cluster_time_limit=500", kLosslessH264, kPcm, /*time_stamps=*/true},
+    Recipe{".mp4", "mp4", "movflags=+empty_moov+delay_moov+default_base_moof:frag_duration=500000", kH264,
+           kAac, /*time_stamps=*/true},
+    Recipe{".y4m", "yuv4mpegpipe", nullptr, kUncompressed, {}, /*time_stamps=*/false},
+    Recipe{".wav", "wav", "rf64=auto:fflags=+bitexact", {}, kPcm, /*time_stamps=*/false}};
 
 std::string extension_of(const fs::path& path) { return lower_case(path.extension().string()); }
 
