@@ -59,6 +59,8 @@ class Display : public ProgrammeSink {
 
 }  // namespace
 
+void check_display_options(const std::string& options) { parse_options(options); }
+
 std::unique_ptr<ProgrammeSink> open_display(const std::string& options, const OutputFormat& format) {
   return std::make_unique<Display>(parse_options(options), format);
 }

@@ -14,4 +14,7 @@ namespace backporch {
 /// Writing an interlaced picture shows its fields in turn, and so takes about half a frame. Throws Error.
 std::unique_ptr<ProgrammeSink> open_display(const std::string& options, const OutputFormat& format);
 
+/// Throws the InputError that open_display() would, without opening anything. Any thread may call it.
+void check_display_options(const std::string& options);
+
 }  // namespace backporch
