@@ -4,6 +4,7 @@
 #include <sys/mman.h>
 
 #include <cstdlib>
+#include <mutex>
 
 namespace backporch {
 
@@ -18,6 +19,17 @@ void prefer_huge_pages() {
   void* const start = std::aligned_alloc(kHugePageBytes, kBytes);
   if (start != nullptr) madvise(start, kBytes, MADV_HUGEPAGE);
   std::free(start);
+#endif
+}
+
+void keep_freed_pictures() {
+#ifdef __GLIBC__
+  constexpr int kLargestPacketBytes = 18 << 20;  // 4K at 4:2:2.
+  static std::once_flag once;
+  std::call_once(once, [] {
+    mallopt(M_MMAP_THRESHOLD, kLargestPacketBytes);
+    mallopt(M_TRIM_THRESHOLD, 2 * kLargestPacketBytes);
+  });
 #endif
 }
 

@@ -7,4 +7,8 @@ namespace backporch {
 /// threads.
 void prefer_huge_pages();
 
+/// FFmpeg allocates every packet afresh. Left to itself, glibc hands one the size of a picture back to the
+/// kernel, and faulting the next one in costs ten times as much as reading it.
+void keep_freed_pictures();
+
 }  // namespace backporch

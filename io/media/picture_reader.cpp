@@ -1,10 +1,8 @@
 #include "io/media/picture_reader.hpp"
 
-#include <malloc.h>
-
-#include <mutex>
 #include <utility>
 
+#include "io/heap.hpp"
 #include "io/log.hpp"
 
 namespace backporch {
@@ -15,19 +13,6 @@ constexpr double kLongestRepeatS = 0.2;
 
 /// Less than this missing from the end is just how containers count.
 constexpr double kShortfallS = 0.5;
-
-/// FFmpeg allocates every packet afresh. Left to itself, glibc hands one the size of a picture back to the
-/// kernel, and faulting the next one in costs ten times as much as reading it.
-void keep_freed_pictures() {
-#ifdef __GLIBC__
-  constexpr int kLargestPacketBytes = 18 << 20;  // 4K at 4:2:2.
-  static std::once_flag once;
-  std::call_once(once, [] {
-    mallopt(M_MMAP_THRESHOLD, kLargestPacketBytes);
-    mallopt(M_TRIM_THRESHOLD, 2 * kLargestPacketBytes);
-  });
-#endif
-}
 
 double duration_of(const AVFrame& frame, const Track& track) {
 #if LIBAVUTIL_VERSION_MAJOR >= 58
