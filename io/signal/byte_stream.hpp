@@ -59,8 +59,6 @@ class ByteWriter {
 
   /// Whether a write has thrown, as on a full disk.
   bool failed() const { return failed_; }
-  /// Whether commit() would replace an existing file.
-  bool replaces() const { return output_ && output_->replaces(); }
 
   void commit();
 

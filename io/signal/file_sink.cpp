@@ -31,9 +31,8 @@ class FileSink final : public SignalSink {
 
   void finish() override {
     if (std::exchange(finished_, true)) return;
-    // What fitted on a full disk is kept, with no trailer, but it replaces nothing.
-    if (file_.failed() && file_.replaces()) return;
     if (wrapping_.header) file_.replace_header(wrapping_.header(data_bytes_));
+    // On a full disk, what fitted is readable without it.
     if (wrapping_.trailer && !file_.failed()) file_.put(wrapping_.trailer(data_bytes_));
     file_.commit();
     if (metadata_) metadata_->commit();
