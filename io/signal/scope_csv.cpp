@@ -210,6 +210,7 @@ ScopeTrace parse_scope_csv(std::string_view text) {
   Headings headings;
   TimeColumn times;
   std::size_t broken_line = 0;
+  std::string_view broken_cell;
   Cells cells;
   for (std::size_t line = 1; !text.empty(); ++line) {
     split_cells(next_line(text), table.delimiter, cells);
@@ -218,8 +219,9 @@ ScopeTrace parse_scope_csv(std::string_view text) {
     const auto volts = parse_cell(cell_at(cells, volts_column));
     if (time && volts) {
       if (broken_line != 0) {
-        throw InputError(fmt::format("Line {} has no voltage", broken_line),
-                         "Capture it again with the whole trace on the screen");
+        throw InputError(
+            fmt::format("Line {} has '{:.40}' where a voltage should be", broken_line, broken_cell),
+            "Save plain numbers such as -0.25, or capture it again with the whole trace on the screen");
       }
       if (timed) times.add(*time, line);
       trace.volts.push_back(static_cast<float>(volts->value * headings.volts_scale));
@@ -227,7 +229,9 @@ ScopeTrace parse_scope_csv(std::string_view text) {
       headings.time_scale = heading_scale(cell_at(cells, time_column)).value_or(headings.time_scale);
       headings.volts_scale = heading_scale(cell_at(cells, volts_column)).value_or(headings.volts_scale);
     } else if (timed ? time.has_value() : !cell_at(cells, volts_column).empty()) {
-      broken_line = line;  // Harmless at the end, where a truncated file has it.
+      // Harmless at the end, where a truncated file has it.
+      broken_line = line;
+      broken_cell = cell_at(cells, volts_column);
     }
   }
   if (trace.volts.empty()) throw InputError("It has no rows of samples", "Export the waveform as CSV");

@@ -180,7 +180,8 @@ TEST(ScopeCsv, NamesTheLineThatItCannotTrust) {
   EXPECT_TRUE(is_refused([&] { parse_scope_csv(good + good); }, {"backwards on line 501"}));
   EXPECT_TRUE(is_refused([&] { parse_scope_csv(good + "9.000e-6,0\n"); }, {"missing before line 501"}));
   EXPECT_TRUE(is_refused([&] { parse_scope_csv(good + "8e-6,***\n8.02e-6,0\n"); }, {"Line 501"}));
-  EXPECT_TRUE(is_refused([] { parse_scope_csv("1,0.1\n2,0.2\n3,0.3\n4,***\n5,0.5\n"); }, {"Line 4"}));
+  EXPECT_TRUE(
+      is_refused([] { parse_scope_csv("1,0.1\n2,0.2\n3,0.3\n4,***\n5,0.5\n"); }, {"Line 4", "'***'"}));
   EXPECT_TRUE(is_refused([] { parse_scope_csv("0.1\n***\n0.3\n0.4\n0.5\n"); }, {"Line 2"}));
   EXPECT_TRUE(is_refused([] { parse_scope_csv("Time,Volts\n"); }, {"no rows"}));
 }
