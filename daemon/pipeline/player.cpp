@@ -10,6 +10,8 @@ namespace backporch {
 namespace {
 
 constexpr std::int64_t kForEver = 1LL << 40;  // Fields: some centuries.
+/// So that looping over sources with nothing in them does not take a whole core.
+constexpr std::chrono::milliseconds kEmptyLoopPause{100};
 
 /// Calls `open`; with `patient`, an absent device gives an empty result instead of an error.
 template <class Open>
@@ -112,11 +114,15 @@ Programme Player::open(const std::string& operand) const {
 }
 
 void Player::run(Programme first, const std::stop_token& stop) {
-  do {
+  while (true) {
+    const std::int64_t before = fields_;
     for (const std::string& operand : settings_.operands) {
       if (!play_item(operand, std::exchange(first, {}), stop)) return;
     }
-  } while (settings_.loop);
+    // A lone still is on for good, and has no end to start again from.
+    if (!settings_.loop || fields_ >= kForEver) return;
+    if (fields_ == before) sleep_for(kEmptyLoopPause, stop);
+  }
 }
 
 /// Plays one operand, already open unless `programme` is empty. False on a request to stop.

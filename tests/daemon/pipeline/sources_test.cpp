@@ -1,0 +1,26 @@
+#include <gtest/gtest.h>
+
+#include "daemon/pipeline/bridge.hpp"
+#include "daemon/pipeline/player.hpp"
+#include "tests/support/eventually.hpp"
+
+namespace backporch {
+namespace {
+
+TEST(Player, OpensALoopedStillOnlyOnce) {
+  std::atomic<int> openings = 0;
+  const auto counting = [&openings](const auto&... arguments) {
+    ++openings;
+    return open_programme(arguments...);
+  };
+  const Picture card(2, 2);
+  Player player({.operands = {"pattern:bars"}, .audio = "none", .loop = true}, counting, kRaster625, card,
+                true);
+  ASSERT_TRUE(test::eventually([&] { return openings > 1 || player.feed().film().closed(); }));
+  EXPECT_EQ(openings, 1);
+  for (int i = 0; i < 200; ++i) player.feed().advance(i % 2 == 0 ? Field::first : Field::second, false);
+  EXPECT_FALSE(player.feed().showing_card() || player.feed().ended());
+}
+
+}  // namespace
+}  // namespace backporch
