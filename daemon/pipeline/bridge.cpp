@@ -59,9 +59,17 @@ struct Bridge::Link {
     if (std::exchange(bridge->asking_, true)) return ReadStatus::waiting;
     bridge->changed_.notify_all();
     lock.unlock();
-    const bool more = still_writing();
+    bool more = false;
+    std::exception_ptr failure;
+    try {
+      more = still_writing();
+    } catch (...) {
+      // The other half must be free to ask, and so to hear of it too.
+      failure = std::current_exception();
+    }
     lock.lock();
     bridge->asking_ = false;
+    if (failure) std::rethrow_exception(failure);
     return ready() ? ReadStatus::ok : more ? ReadStatus::waiting : ReadStatus::ended;
   }
 };

@@ -35,8 +35,8 @@ class Bridge : public ProgrammeSink {
   std::deque<float> sound_;
   double origin_s_ = -1;            ///< The time of the first thing written.
   std::int64_t sound_written_ = 0;  ///< Since the origin.
-  bool asking_ =
-      false;  ///< The reader may be waiting for the writer to end, so the writer must not wait for it.
+  /// The reader may be waiting for the writer to end, so the writer must not wait for it.
+  bool asking_ = false;
   bool abandoned_ = false;
 };
 

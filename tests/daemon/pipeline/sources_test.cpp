@@ -22,5 +22,14 @@ TEST(Player, OpensALoopedStillOnlyOnce) {
   EXPECT_FALSE(player.feed().showing_card() || player.feed().ended());
 }
 
+TEST(Bridge, BothHalvesHearThatTheWriterFailed) {
+  const auto lost = []() -> bool { throw DeviceError("The radio has gone", "Plug it in"); };
+  const Programme programme = Bridge::open(std::make_shared<Bridge>(true), nullptr, lost, true);
+  std::array<float, 16> sound{};
+  VideoFrame frame;
+  EXPECT_THROW(programme.sound->read(sound), DeviceError);
+  EXPECT_THROW(programme.pictures->read(frame), DeviceError);
+}
+
 }  // namespace
 }  // namespace backporch
