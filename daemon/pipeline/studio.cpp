@@ -68,6 +68,7 @@ Studio::Players Studio::open(const TxSettings& settings) {
 }
 
 void Studio::update(const TxSettings& settings) {
+  tidy();
   const auto change_to = [this](const TxSettings& wanted) {
     Players players = open(wanted);
     for (const auto& old : players_) {
@@ -101,8 +102,8 @@ void Studio::publish(const TxSettings& settings) {
     layer.layout = inset.layout;
     layer.visible = inset.visible;
     if (!inset.frozen) continue;
-    if (frozen_[i - 1].empty()) frozen_[i - 1] = card_;
-    layer.freeze_into = &frozen_[i - 1];
+    std::optional<Picture>& frozen = frozen_[i - 1];
+    layer.freeze_into = frozen ? &*frozen : &frozen.emplace(card_);
   }
   scenes_.publish(scene);
 }

@@ -39,7 +39,8 @@ class Studio {
   const OpenProgramme open_;
   const Raster raster_;
   Picture card_;
-  std::array<Picture, kMaxInsets> frozen_;
+  /// Made on first use, after which only the signal thread may touch the picture.
+  std::array<std::optional<Picture>, kMaxInsets> frozen_;
   TxSettings settings_;
   Players players_;  ///< The main source and then the insets', as the settings list them.
   Players retired_;
