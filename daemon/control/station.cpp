@@ -163,7 +163,7 @@ void Station::publish(StationSetup next) {
     next.revision = setup_ ? setup_->revision + 1 : 1;
     setup_ = std::make_shared<const StationSetup>(std::move(next));
   }
-  readout_.clear();
+
   save();
 }
 
@@ -223,8 +223,7 @@ void Station::tend() {
   const std::shared_ptr<const Readings> taken = readings();
   trend_.add(static_cast<std::size_t>(now_s() - started_s_), taken->received);
   if (const auto sending = transmitter(); sending && now->settings.tx.fixed.text.measurements) {
-    const std::string readout = fmt::to_string(fmt::join(inequality_rows(taken->received), "   "));
-    if (readout != std::exchange(readout_, readout)) sending->set_readout(readout);
+    sending->set_readout(fmt::to_string(fmt::join(inequality_rows(taken->received), "   ")));
   }
 
   const double interval_s = now->settings.measure.log_interval_s;

@@ -61,7 +61,6 @@ class Station : public StationControl {
   double started_s_ = now_s();
   double logged_s_ = started_s_;
   double save_again_s_ = 0;
-  std::string readout_;
 
   mutable std::mutex setup_mutex_;
   std::shared_ptr<const StationSetup> setup_;

@@ -16,7 +16,7 @@ class Titler {
  public:
   explicit Titler(const TxSettings& settings);
 
-  /// Any thread but the signal thread. Throws Error if the text cannot be drawn.
+  /// Any thread but the signal thread. Text that has not changed is not drawn again.
   void set(const TextSettings& text);
   void set_readout(const std::string& readout);
 
