@@ -7,6 +7,8 @@
 #include <sys/eventfd.h>
 
 #include <list>
+#include <system_error>
+#include <utility>
 
 #include "daemon/control/documents.hpp"
 #include "daemon/pipeline/worker.hpp"
@@ -45,6 +47,7 @@ class BoundedStream : public httplib::Stream {
 
   void allow(std::size_t bytes) {
     allowance_ = bytes;
+    answering_ = false;
     deadline_s_ = now_s() + HttpServer::kExchangeS;
   }
 
@@ -74,6 +77,8 @@ class BoundedStream : public httplib::Stream {
   }
 
   ssize_t write(const char* data, std::size_t size) override {
+    // However long the handler took, the client has its full time to take the answer.
+    if (!std::exchange(answering_, true)) deadline_s_ = now_s() + HttpServer::kExchangeS;
     return is_writable() ? send(socket_, data, size, MSG_NOSIGNAL) : -1;
   }
 
@@ -86,6 +91,7 @@ class BoundedStream : public httplib::Stream {
   int stop_;
   double deadline_s_ = 0;
   std::size_t allowance_ = 0;
+  bool answering_ = false;
   std::array<char, 4096> buffer_{};
   std::string_view unread_;
 };
@@ -210,8 +216,12 @@ class HttpServer::Listener : httplib::Server {
       } else if (connections.size() >= kMaxConnections) {
         turn_away(client->get());
       } else {
-        connections.emplace_back("http-client", Worker::Priority::normal,
-                                 [this, client](const std::stop_token&) { converse(std::move(*client)); });
+        try {
+          connections.emplace_back("http-client", Worker::Priority::normal,
+                                   [this, client](const std::stop_token&) { converse(std::move(*client)); });
+        } catch (const std::system_error&) {
+          turn_away(client->get());  // Out of threads for now.
+        }
       }
     }
   }
