@@ -31,6 +31,7 @@ ExitStatus send(const TdmSendSettings& settings, bool json) {
   }
   catch_interrupts();
   tdm::Sender sender(settings);
+  if (sender.signal().live) treat_suspension_as_interrupt();
   log::info("Sending the {} profile at {} kbit/s to {}.", to_string(settings.profile()),
             settings.line_rate() / 1000, sender.signal().name);
   watch([&] { return sender.running(); }, [&] { return describe(sender.status()); });

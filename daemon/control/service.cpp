@@ -122,6 +122,7 @@ ChannelChoice channel_of(const std::string& channel, const SignalOptions& signal
 void run_service(Configuration configuration, const std::optional<std::filesystem::path>& state) {
   catch_interrupts();
   catch_reloads();
+  if (!configuration.settings().transmitting_radios().empty()) treat_suspension_as_interrupt();
   try_listening(configuration.settings().web.listen);
   claim_real_time();
   Service service(std::move(configuration), state);

@@ -22,12 +22,14 @@ function transmitter(t) {
   };
 }
 
-test("SIGTERM leaves the radio off", async (t) => {
-  const { service, events, onAir } = transmitter(t);
-  await service.start().then(onAir);
-  assert.equal(await service.stop(), 0);
-  assert.deepEqual(events(), ["keyed", "off"]);
-});
+for (const signal of /** @type {const} */ (["SIGTERM", "SIGTSTP"])) {
+  test(`${signal} leaves the radio off`, async (t) => {
+    const { service, events, onAir } = transmitter(t);
+    await service.start().then(onAir);
+    assert.equal(await service.stop(signal), 0);
+    assert.deepEqual(events(), ["keyed", "off"]);
+  });
+}
 
 test("--radio-off mends what SIGKILL leaves, even from a file that has since been broken", async (t) => {
   const { service, events, onAir } = transmitter(t);
