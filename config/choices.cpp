@@ -36,10 +36,8 @@ bool parse_switch(std::string_view name) {
 }
 
 Fit parse_fit(std::string_view name) { return static_cast<Fit>(find_name("fit", name, kFits)); }
-std::string_view to_string(Fit fit) { return kFits[static_cast<int>(fit)]; }
 
 Comb parse_comb(std::string_view name) { return static_cast<Comb>(find_name("comb", name, kCombs)); }
-std::string_view to_string(Comb comb) { return kCombs[static_cast<int>(comb)]; }
 
 void place_inset(InsetLayout& layout, std::string_view position) {
   const std::size_t comma = position.find(',');

@@ -12,10 +12,8 @@ namespace backporch {
 bool parse_switch(std::string_view name);
 
 Fit parse_fit(std::string_view name);
-std::string_view to_string(Fit fit);
 
 Comb parse_comb(std::string_view name);
-std::string_view to_string(Comb comb);
 
 /// Moves `layout` to `top-left` or another corner, to `centre`, or to `X,Y` in per cent.
 void place_inset(InsetLayout& layout, std::string_view position);

@@ -66,10 +66,6 @@ void check_wiring(const PanelSettings& panel) {
     throw InputError(fmt::format("An encoder cannot have {} steps to a click", panel.encoder_steps),
                      "Give 1, 2 or 4");
   }
-  if (!(panel.debounce_ms >= 0 && panel.debounce_ms <= 500)) {
-    throw InputError(fmt::format("A debounce time of {} ms is out of range", panel.debounce_ms),
-                     "Give 0 to 500");
-  }
   std::map<std::pair<std::string, std::string>, std::string_view> roles;
   for (const Wire& wire : fitted_wires(panel)) {
     const GpioPin pin = parse_pin(wire.pin, panel.chip);

@@ -210,7 +210,7 @@ void declare_lcd(Keys& keys, LcdSettings& lcd) {
       .text("rs", lcd.rs)
       .text("enable", lcd.enable)
       .text("i2c_device", lcd.i2c_device)
-      .integer("i2c_address", lcd.i2c_address, 0x03, 0x77);
+      .integer("i2c_address", lcd.i2c_address, 0x08, 0x77);
   for (int i = 0; i < 4; ++i) keys.text(fmt::format("d{}", i + 4), lcd.data[i]);
 }
 

@@ -51,8 +51,8 @@ struct TxSettings {
   TextSettings text;
   bool test_lines = true;
   Distortion distortion;
-  bool stay_on_air =
-      true;  ///< Show the card when the source ends, or when its device is absent at the start.
+  /// Show the card when the source ends, or when its device is absent at the start.
+  bool stay_on_air = true;
 
   SignalOptions signal;
   std::string channel;  ///< In place of signal.frequency_hz.

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 #include "config/document.hpp"
 #include "config/units.hpp"
 #include "daemon/cli/commands.hpp"
+#include "daemon/cli/options.hpp"
 #include "daemon/cli/session.hpp"
 #include "dsp/error.hpp"
 #include "dsp/measure/chroma_luma.hpp"
@@ -82,8 +82,7 @@ Command::Parser reading(std::optional<double>& target) {
 
 Command::Parser list(std::vector<double>& target, double most) {
   return [&target, most](const std::string& text) {
-    std::istringstream stream(text);
-    for (std::string item; std::getline(stream, item, ',');) {
+    for (const std::string& item : split_at_commas(text)) {
       if (std::abs(target.emplace_back(parse_number(item))) <= most) continue;
       throw InputError(fmt::format("{} is out of range", item), fmt::format("Give {} to {}", -most, most));
     }

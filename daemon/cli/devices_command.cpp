@@ -76,20 +76,14 @@ std::string describe(const Json& device) {
   return facts.empty() ? label : fmt::format("{} ({})", label, fmt::join(facts, "; "));
 }
 
-/// A device chooses its own name, which must not steer the terminal.
-std::string printable(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char c) { return c < 0x20 || c == 0x7f; }, ' ');
-  return text;
-}
-
 void print_section(std::string_view heading, const Json& devices) {
   fmt::print("{}\n", heading);
   if (devices.empty()) fmt::print("  none\n");
   std::size_t width = 0;
   for (const Json& device : devices) width = std::max(width, device["operand"].get<std::string>().size());
   for (const Json& device : devices) {
-    fmt::print("  {:{}}  {}\n", printable(device["operand"]), width, printable(describe(device)));
+    fmt::print("  {:{}}  {}\n", without_controls(device["operand"]), width,
+               without_controls(describe(device)));
   }
 }
 

@@ -75,10 +75,7 @@ Json timed(const Standard& standard, Modulation modulation, double rate_hz) {
 }
 
 void print_check(const Json& check) {
-  std::string detail = check["detail"];
-  // A radio chooses its own label, which must not steer the terminal.
-  std::ranges::replace_if(
-      detail, [](unsigned char c) { return c < ' ' || c == '\x7f'; }, ' ');
+  const std::string detail = without_controls(check.value("detail", ""));
   fmt::print("{:9}{:11}{}\n", check.value("verdict", ""), check.value("name", ""), detail);
 }
 

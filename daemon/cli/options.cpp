@@ -13,13 +13,6 @@
 namespace backporch {
 namespace {
 
-std::vector<std::string> split_at_commas(const std::string& text) {
-  std::vector<std::string> parts;
-  std::istringstream stream(text);
-  for (std::string part; std::getline(stream, part, ',');) parts.push_back(part);
-  return parts;
-}
-
 void parse_gains(const std::string& text, SignalOptions& signal) {
   for (const std::string& part : split_at_commas(text)) {
     if (const std::size_t equals = part.find('='); equals != std::string::npos) {
@@ -37,6 +30,13 @@ double parse_positive_hertz(const std::string& text) {
 }
 
 }  // namespace
+
+std::vector<std::string> split_at_commas(const std::string& text) {
+  std::vector<std::string> parts;
+  std::istringstream stream(text);
+  for (std::string part; std::getline(stream, part, ',');) parts.push_back(part);
+  return parts;
+}
 
 void add_signal_options(Command& command, SignalOptions& signal, std::string& channel) {
   const auto positive = [](std::optional<double>& target) {

@@ -3,7 +3,6 @@
 #include <atomic>
 #include <future>
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 #include "daemon/cli/commands.hpp"
 #include "daemon/cli/options.hpp"
@@ -40,8 +39,7 @@ struct Sweep {
 
 std::vector<Channel> channels_of(const Arguments& given) {
   std::vector<Channel> channels;
-  std::istringstream names(given.channels);
-  for (std::string name; std::getline(names, name, ',');) channels.push_back(find_channel(name));
+  for (const std::string& name : split_at_commas(given.channels)) channels.push_back(find_channel(name));
   if (const auto hz = given.radio.frequency_hz) {
     channels.push_back({fmt::format("{:g}M", *hz / 1e6), *hz, &find_standard("pal"), Modulation::vsb});
   }

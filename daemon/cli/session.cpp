@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <csignal>
 #include <nlohmann/json.hpp>
@@ -62,6 +63,12 @@ std::string describe_progress(double seconds, double total_seconds) {
   if (total_seconds <= 0) return fmt::format("{:.1f} s", seconds);
   return fmt::format("{:.1f} of {:.1f} s ({:.0f} %)", seconds, total_seconds,
                      100 * std::min(1.0, seconds / total_seconds));
+}
+
+std::string without_controls(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
+  return text;
 }
 
 void print_json(const nlohmann::ordered_json& document) {

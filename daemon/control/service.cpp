@@ -112,11 +112,6 @@ void try_listening(const Address& address) {
                          [](const HttpRequest&) { return http_error(503, "The service is starting."); });
 }
 
-ChannelChoice channel_of(const std::string& channel, const SignalOptions& signal) {
-  return parse_channel_choice(signal.frequency_hz && channel.empty() ? fmt::format("{}", *signal.frequency_hz)
-                                                                     : channel);
-}
-
 }  // namespace
 
 void run_service(Configuration configuration, const std::optional<std::filesystem::path>& state) {
@@ -138,28 +133,15 @@ void run_service(Configuration configuration, const std::optional<std::filesyste
 void run_web_demo(const TxSettings& tx, const RxSettings& rx, const Address& listen) {
   ServiceSettings settings{.name = "Demonstration", .web = {.listen = listen}};
   settings.sources = {{"programme", tx.source}, {"inset", {.operands = {"pattern:bars"}}}};
-  settings.sources["programme"].loop = true;
   settings.tx = {.fixed = tx,
                  .source = "programme",
-                 .channel = channel_of(tx.channel, tx.signal),
+                 .channel = parse_channel_choice(tx.channel),
                  .modulation = tx.modulation};
+  settings.tx.fixed.channel.clear();
+  settings.tx.allowed_channels = neighbours_of(settings.tx.channel);
   settings.tx.insets[0].source = "inset";
   place_inset(settings.tx.insets[0].layout, "bottom-right");
-  if (!tx.insets.empty()) {
-    settings.sources["inset"] = tx.insets[0].source;
-    settings.tx.insets[0].layout = tx.insets[0].layout;
-  }
-  settings.tx.fixed.insets.clear();
-  if (settings.tx.channel.vision_hz == 0) settings.tx.channel = parse_channel_choice("E7");
-  settings.tx.allowed_channels = neighbours_of(settings.tx.channel);
   settings.rx.fixed = rx;
-  const auto leave_open = [](auto& fixed) {
-    fixed.channel.clear();
-    fixed.signal.frequency_hz.reset();
-    fixed.seconds.reset();
-  };
-  leave_open(settings.tx.fixed);
-  leave_open(settings.rx.fixed);
   settings.panel.lcd = {.columns = 20, .rows = 4};
   run_service(Configuration(std::move(settings)), std::nullopt);
 }

@@ -69,7 +69,7 @@ struct StationStatus {
   std::string tx_summary() const;
   std::string rx_summary() const;
 
-  /// A row for each end of the TDM link that there is: "TDM sending" and "TDM locked".
+  /// A row for each end of the TDM link that there is: "TDM TX sending" and "TDM RX locked".
   std::vector<std::string> tdm_summaries() const;
 };
 

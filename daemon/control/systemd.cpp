@@ -32,14 +32,6 @@ bool lock_memory() {
   return probe != MAP_FAILED;
 }
 
-bool may_run_in_real_time() {
-  bool granted = false;
-  Worker("probe", Worker::Priority::radio, [&granted](const std::stop_token&) {
-    granted = sched_getscheduler(0) == SCHED_FIFO;
-  }).join();
-  return granted;
-}
-
 }  // namespace
 
 void notify_systemd(const std::string& message) { sd_notify(0, message.c_str()); }

@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -37,11 +36,7 @@ Diagnosis check_nodes(const char* name, const std::vector<std::string>& nodes) {
 }  // namespace
 
 Diagnosis check_priority() {
-  bool granted = false;
-  Worker("probe", Worker::Priority::radio, [&granted](const std::stop_token&) {
-    granted = sched_getscheduler(0) == SCHED_FIFO;
-  }).join();
-  if (granted) return {"priority", ok, "Signal threads can run at real-time priority."};
+  if (may_run_in_real_time()) return {"priority", ok, "Signal threads can run at real-time priority."};
   return {
       "priority", warning,
       "Real-time priority is refused, so a busy machine may break up the signal. The packaged service has "

@@ -8,6 +8,9 @@
 
 namespace backporch {
 
+/// Nobody watches a file being made or decoded picture by picture.
+inline constexpr std::uint64_t kFramesPerPreviewOfFile = 25;
+
 /// Lets any number of threads look at a picture that one signal thread keeps replacing.
 class Preview {
  public:

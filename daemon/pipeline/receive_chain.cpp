@@ -7,9 +7,6 @@
 namespace backporch {
 namespace {
 
-/// Nobody watches a file being decoded picture by picture.
-constexpr std::uint64_t kFramesPerPreviewOfFile = 25;
-
 std::optional<Demodulator> demodulator_for(const Reception& reception) {
   if (!reception.carrier) return std::nullopt;
   return Demodulator({reception.standard, reception.rate_hz, *reception.carrier});

@@ -13,9 +13,6 @@
 namespace backporch {
 namespace {
 
-/// Nobody watches a file being made picture by picture.
-constexpr std::uint64_t kFramesPerPreviewOfFile = 25;
-
 const TxSettings& refuse_overwriting_sources(const TxSettings& settings) {
   for (const SourceSettings& source : sources_of(settings)) {
     refuse_same_file(source.audio, settings.signal.operand);

@@ -1,6 +1,7 @@
 #include "daemon/pipeline/worker.hpp"
 
 #include <pthread.h>
+#include <sched.h>
 
 #include <condition_variable>
 #include <mutex>
@@ -61,6 +62,14 @@ Worker::Worker(const std::string& name, Priority priority, std::function<void(co
 void Worker::join() {
   if (thread_.joinable()) thread_.join();
   if (error_) std::rethrow_exception(error_);
+}
+
+bool may_run_in_real_time() {
+  bool granted = false;
+  Worker("probe", Worker::Priority::radio, [&granted](const std::stop_token&) {
+    granted = sched_getscheduler(0) == SCHED_FIFO;
+  }).join();
+  return granted;
 }
 
 bool sleep_for(std::chrono::duration<double> time, const std::stop_token& stop) {

@@ -36,6 +36,9 @@ class Worker {
   std::jthread thread_;
 };
 
+/// Whether the system grants the priorities above normal.
+bool may_run_in_real_time();
+
 /// Sleeps, but not past a request to stop. Returns false on one. Not for signal threads.
 bool sleep_for(std::chrono::duration<double> time, const std::stop_token& stop);
 
