@@ -35,6 +35,10 @@ bool parse_switch(std::string_view name) {
   return find_name("setting", name, std::array<std::string_view, 2>{"off", "on"}) == 1;
 }
 
+std::string parse_audio(const std::string& operand) {
+  return lower_case(operand) == "none" ? "none" : operand;
+}
+
 Fit parse_fit(std::string_view name) { return static_cast<Fit>(find_name("fit", name, kFits)); }
 
 Comb parse_comb(std::string_view name) { return static_cast<Comb>(find_name("comb", name, kCombs)); }

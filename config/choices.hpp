@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 
 #include "dsp/composite/comb.hpp"
@@ -10,6 +11,9 @@ namespace backporch {
 
 /// `on` or `off`.
 bool parse_switch(std::string_view name);
+
+/// An --audio operand as it is, except that `none` is put in lower case.
+std::string parse_audio(const std::string& operand);
 
 Fit parse_fit(std::string_view name);
 

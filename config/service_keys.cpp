@@ -89,7 +89,7 @@ void declare_system(Keys& keys, const Standard*& standard, std::optional<Modulat
 void declare_source(Keys& keys, const std::string& name, SourceSettings& source) {
   declare_texts(keys.section("sources"), name, source.operands);
   declare_texts(keys.section("sources." + name), "from", source.operands);
-  keys.text("audio", source.audio)
+  keys.parsed("audio", [&source](const std::string& given) { source.audio = parse_audio(given); })
       .toggle("loop", source.loop)
       .parsed("fit", [&source](const std::string& given) { source.framing.fit = parse_fit(given); })
       .number("underscan_percent", source.framing.underscan_percent, 0, 30)

@@ -63,8 +63,8 @@ void add_source_options(Command& command, SourceSettings& source) {
           "A picture, film or URL; pattern:bars, v4l2:DEVICE, screen: or signal:SIGNAL. Several play in turn",
           source.operands)
       .group("Source")
-      .text("--audio", "SOUND", "A file, alsa:NAME, tone:1000 or none; by default the source's own",
-            source.audio)
+      .option("--audio", "SOUND", "A file, alsa:NAME, tone:1000 or none; by default the source's own",
+              [&source](const std::string& given) { source.audio = parse_audio(given); })
       .flag("--loop", "Start again at the end", source.loop)
       .number("--still-seconds", "S", "How long a still stays among several sources (5)",
               source.still_seconds, 0.04, 86400)

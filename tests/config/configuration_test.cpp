@@ -139,6 +139,10 @@ TEST(Configuration, ReadsAFileHoweverItIsSavedOrTyped) {
   EXPECT_TRUE(refuses_file(replaced(kLink, "-2.5", "1,250"), {":8:", "decimals or thousands"}));
 }
 
+TEST(Configuration, NoneIsNotAFileInAnyLetterCase) {
+  EXPECT_EQ(parse("[sources.a]\nfrom = 'a.mkv'\naudio = 'None'").settings().sources.at("a").audio, "none");
+}
+
 TEST(Configuration, TakesAnyLetterAsText) {
   EXPECT_EQ(parse("name = 'Télé 東京 📺'  # é").settings().name, "Télé 東京 📺");
   EXPECT_EQ(parse("name = Télé").settings().name, "Télé");
