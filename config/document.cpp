@@ -70,6 +70,13 @@ bool replace_no_break_space(std::string& text, std::size_t start) {
   return true;
 }
 
+/// Text copied from Markdown brings its fences, which become comments.
+bool hide_code_fence(std::string& text, std::size_t start) {
+  if (!std::string_view(text).substr(start).starts_with("```")) return false;
+  text[start] = '#';
+  return true;
+}
+
 /// Puts straight quotes round the value on one line, if the want of them is all that can be wrong with it.
 bool quote_value(std::string& text, std::size_t start) {
   const std::size_t equals = text.find_first_of("=#\n", start);
@@ -98,7 +105,8 @@ toml::table parse_table(std::string& text, const std::string& name) {
     } catch (const toml::parse_error& error) {
       const std::size_t line = error.source().begin.line;
       const std::size_t start = start_of_line(text, line);
-      if (repairs < kMaxRepairs && (replace_no_break_space(text, start) || quote_value(text, start)))
+      if (repairs < kMaxRepairs &&
+          (replace_no_break_space(text, start) || hide_code_fence(text, start) || quote_value(text, start)))
         continue;
       throw InputError(fmt::format("{}:{}: {}", name, line, describe(error)),
                        "Write each line as [section] or key = \"value\", once, with # before a comment");

@@ -131,7 +131,7 @@ TEST(Configuration, ReadsAFileHoweverItIsSavedOrTyped) {
   for (const std::string& bytes :
        {"\xef\xbb\xbf" + kLink, crlf, utf16, replaced(replaced(capitals, "SIM:", "sim:"), "SIM:", "sim:"),
         replaced(kLink, "-2.5", "-2,5  # dB"), replaced(kLink, "\"E7\"", "E7"),
-        replaced(kLink, "\"E7\"", "“E7”"), replaced(kLink, "true", "On"),
+        replaced(kLink, "\"E7\"", "“E7”"), replaced(kLink, "true", "On"), "```toml\n" + kLink + "```\n",
         replaced(kLink, " = ", "\u00a0=\u00a0")}) {
     EXPECT_TRUE(read(bytes) == wanted) << bytes;
   }
