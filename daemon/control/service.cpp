@@ -7,6 +7,7 @@
 #include "daemon/control/systemd.hpp"
 #include "daemon/panel/front_panel.hpp"
 #include "daemon/panel/hardware.hpp"
+#include "daemon/pipeline/attempts.hpp"
 #include "io/radio/radios.hpp"
 
 namespace backporch {
@@ -148,23 +149,15 @@ void run_web_demo(const TxSettings& tx, const RxSettings& rx, const Address& lis
 
 void silence_station(const std::filesystem::path& file) {
   const ServiceSettings settings = salvage_settings(file);
-  std::exception_ptr failure;
-  const auto attempt = [&failure](const auto& step) {
-    try {
-      step();
-    } catch (const std::exception& error) {
-      if (failure) log::error("{}", error.what());
-      if (!failure) failure = std::current_exception();
-    }
-  };
-  if (has_hardware(settings.panel)) attempt([&] { shut_down_panel(settings.panel); });
+  Attempts attempts;
+  if (has_hardware(settings.panel)) attempts.make([&] { shut_down_panel(settings.panel); });
   for (const std::string& radio : settings.transmitting_radios()) {
-    attempt([&radio] {
+    attempts.make([&radio] {
       shut_down_radio(radio);
       log::info("{} is shut down.", radio);
     });
   }
-  if (failure) std::rethrow_exception(failure);
+  attempts.throw_first_failure();
 }
 
 }  // namespace backporch

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "daemon/pipeline/attempts.hpp"
 #include "daemon/pipeline/endpoints.hpp"
 #include "daemon/pipeline/loudspeaker.hpp"
 #include "daemon/pipeline/receive_chain.hpp"
@@ -83,18 +84,11 @@ class Receiver::Pipeline {
   void finish() {
     reader.stop();
     // What was received is kept even if the radio, the disk or another output then failed.
-    std::exception_ptr failure;
-    const auto attempt = [&failure](const auto& step) {
-      try {
-        step();
-      } catch (const std::exception&) {
-        if (!failure) failure = std::current_exception();
-      }
-    };
-    attempt([this] { worker_->join(); });
-    attempt([this] { reader.join(); });
-    for (const auto& outlet : ports.outlets) attempt([&outlet] { outlet->finish(); });
-    if (failure) std::rethrow_exception(failure);
+    Attempts attempts;
+    attempts.make([this] { worker_->join(); });
+    attempts.make([this] { reader.join(); });
+    for (const auto& outlet : ports.outlets) attempts.make([&outlet] { outlet->finish(); });
+    attempts.throw_first_failure();
     if (ports.counts.reception.standard == nullptr) throw nothing_found();
   }
 

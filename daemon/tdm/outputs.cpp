@@ -1,5 +1,6 @@
 #include "daemon/tdm/outputs.hpp"
 
+#include "daemon/pipeline/attempts.hpp"
 #include "daemon/pipeline/endpoints.hpp"
 #include "daemon/pipeline/loudspeaker.hpp"
 #include "dsp/names.hpp"
@@ -105,15 +106,9 @@ std::uint64_t Outputs::dropped_pictures() const {
 }
 
 void Outputs::finish() {
-  std::exception_ptr failure;
-  for (const Output& output : outputs_) {
-    try {
-      output.outlet->finish();
-    } catch (const std::exception&) {
-      if (!failure) failure = std::current_exception();
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
+  Attempts attempts;
+  for (const Output& output : outputs_) attempts.make([&output] { output.outlet->finish(); });
+  attempts.throw_first_failure();
 }
 
 }  // namespace backporch::tdm

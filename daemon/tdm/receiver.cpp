@@ -1,5 +1,6 @@
 #include "daemon/tdm/receiver.hpp"
 
+#include "daemon/pipeline/attempts.hpp"
 #include "daemon/pipeline/endpoints.hpp"
 #include "daemon/pipeline/preview.hpp"
 #include "daemon/tdm/line_reader.hpp"
@@ -60,19 +61,12 @@ class Receiver::Pipeline {
     reader_.stop();
     if (!live_) worker_.request_stop();
     // What was received is kept even if the radio, the disk or another output then failed.
-    std::exception_ptr failure;
-    const auto attempt = [&failure](const auto& step) {
-      try {
-        step();
-      } catch (const std::exception&) {
-        if (!failure) failure = std::current_exception();
-      }
-    };
-    attempt([this] { worker_.join(); });
-    attempt([this] { reader_.join(); });
-    attempt([this] { outputs_.finish(); });
-    if (data_ && playout_.data_bytes() > 0) attempt([this] { data_->commit(); });
-    if (failure) std::rethrow_exception(failure);
+    Attempts attempts;
+    attempts.make([this] { worker_.join(); });
+    attempts.make([this] { reader_.join(); });
+    attempts.make([this] { outputs_.finish(); });
+    if (data_ && playout_.data_bytes() > 0) attempts.make([this] { data_->commit(); });
+    attempts.throw_first_failure();
     check_result();
   }
 
