@@ -29,6 +29,12 @@ constexpr double square(double x) { return x * x; }
 constexpr double radians(double angle_deg) { return angle_deg * kPi / 180; }
 constexpr double degrees(double angle_rad) { return angle_rad * 180 / kPi; }
 
+/// To so many decimal places, and never -0.
+inline double rounded(double value, int decimals) {
+  const double scale = std::pow(10.0, decimals);
+  return std::round(value * scale) / scale + 0.0;
+}
+
 /// Voltage ratios.
 inline double to_db(double ratio) { return 20 * std::log10(ratio); }
 inline double from_db(double db) { return std::pow(10.0, db / 20); }

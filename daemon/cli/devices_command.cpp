@@ -6,6 +6,7 @@
 #include "daemon/cli/commands.hpp"
 #include "daemon/cli/session.hpp"
 #include "dsp/error.hpp"
+#include "dsp/names.hpp"
 #include "io/alsa/alsa.hpp"
 #include "io/gpio/gpio.hpp"
 #include "io/log.hpp"
@@ -82,8 +83,7 @@ void print_section(std::string_view heading, const Json& devices) {
   std::size_t width = 0;
   for (const Json& device : devices) width = std::max(width, device["operand"].get<std::string>().size());
   for (const Json& device : devices) {
-    fmt::print("  {:{}}  {}\n", without_controls(device["operand"]), width,
-               without_controls(describe(device)));
+    fmt::print("  {:{}}  {}\n", printable(device["operand"]), width, printable(describe(device)));
   }
 }
 

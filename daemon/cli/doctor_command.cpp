@@ -12,6 +12,7 @@
 #include "daemon/doctor/checks.hpp"
 #include "daemon/doctor/timing.hpp"
 #include "dsp/error.hpp"
+#include "dsp/names.hpp"
 #include "dsp/simd/instruction_set.hpp"
 #include "dsp/standard/channels.hpp"
 #include "dsp/standard/rates.hpp"
@@ -75,7 +76,7 @@ Json timed(const Standard& standard, Modulation modulation, double rate_hz) {
 }
 
 void print_check(const Json& check) {
-  const std::string detail = without_controls(check.value("detail", ""));
+  const std::string detail = printable(check.value("detail", ""));
   fmt::print("{:9}{:11}{}\n", check.value("verdict", ""), check.value("name", ""), detail);
 }
 

@@ -65,12 +65,6 @@ std::string describe_progress(double seconds, double total_seconds) {
                      100 * std::min(1.0, seconds / total_seconds));
 }
 
-std::string without_controls(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
-  return text;
-}
-
 void print_json(const nlohmann::ordered_json& document) {
   fmt::print("{}\n", document.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
   if (std::fflush(stdout) != 0)

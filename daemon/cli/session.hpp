@@ -22,9 +22,6 @@ void watch(const std::function<bool()>& running, const std::function<std::string
 /// "1.2 s", or "1.2 of 4.0 s (30 %)" when the total is not 0.
 std::string describe_progress(double seconds, double total_seconds);
 
-/// With spaces for control characters: a device chooses its own name, which must not steer the terminal.
-std::string without_controls(std::string text);
-
 /// The command's one JSON document, on standard output.
 void print_json(const nlohmann::ordered_json& document);
 

@@ -1,4 +1,5 @@
 #include "daemon/compare/findings.hpp"
+#include "dsp/maths.hpp"
 
 #include <fmt/core.h>
 
@@ -16,18 +17,17 @@ constexpr const char* kNoLumaDetail = "the pictures share no upright edges";
 constexpr const char* kNoChromaDetail = "the pictures share no upright edges between colours";
 constexpr const char* kNoChroma = "the pictures share no colour";
 
-/// Adding 0 turns -0 into 0.
-double rounded(double value, double steps = 1000) { return std::round(value * steps) / steps + 0.0; }
+double brief(double value) { return rounded(value, 3); }
 
 Json side_to_json(const PictureFindings& findings, int side) {
   Json json{{"file", findings.names[side]}};
   for (std::size_t c = 0; c < kToneNames.size(); ++c)
-    json["mean"][kToneNames[c]] = rounded(findings.tones[side].mean[c]);
+    json["mean"][kToneNames[c]] = brief(findings.tones[side].mean[c]);
   for (std::size_t i = 0; i < findings.edges.size(); ++i) {
     EdgeSummary summary = findings.edges[i].summary[side];
-    for (double& share : summary.direction_percent) share = rounded(share);
-    json["edges"][kEdgeOperatorNames[i]] = {{"mean_magnitude", rounded(summary.mean_magnitude)},
-                                            {"edge_percent", rounded(summary.edge_percent)},
+    for (double& share : summary.direction_percent) share = brief(share);
+    json["edges"][kEdgeOperatorNames[i]] = {{"mean_magnitude", brief(summary.mean_magnitude)},
+                                            {"edge_percent", brief(summary.edge_percent)},
                                             {"direction_percent", summary.direction_percent}};
   }
   for (std::size_t c = 0; c < kToneNames.size(); ++c)
@@ -61,7 +61,7 @@ PictureFindings examine(const ImagePair& images, const std::array<std::string, 2
 }
 
 Json to_json(const PictureFindings& findings) {
-  const auto psnr = [](double db) { return std::isinf(db) ? Json() : Json(rounded(db)); };
+  const auto psnr = [](double db) { return std::isinf(db) ? Json() : Json(brief(db)); };
   Json json{{"version", kFormatVersion},
             {"width", findings.width},
             {"height", findings.height},
@@ -71,7 +71,7 @@ Json to_json(const PictureFindings& findings) {
             {"inner_psnr_db", psnr(findings.inner_psnr_db)}};
   Json unavailable = Json::object();
   const auto add = [&](const char* name, std::optional<double> value, const char* reason) {
-    if (value) json[name] = rounded(*value);
+    if (value) json[name] = brief(*value);
     if (!value) unavailable[name] = reason;
   };
   add("chroma_shift_ns", findings.registration.chroma_shift_ns, kNoChromaDetail);
@@ -81,10 +81,10 @@ Json to_json(const PictureFindings& findings) {
   for (std::size_t i = 0; i < findings.edges.size(); ++i) {
     const EdgeDifference& difference = findings.edges[i].difference;
     Json& entry = json["edge_difference"][kEdgeOperatorNames[i]];
-    entry = {{"mean", rounded(difference.mean)},
-             {"rms", rounded(difference.rms)},
-             {"changed_percent", rounded(difference.changed_percent)}};
-    if (difference.direction_deg) entry["direction_deg"] = rounded(*difference.direction_deg);
+    entry = {{"mean", brief(difference.mean)},
+             {"rms", brief(difference.rms)},
+             {"changed_percent", brief(difference.changed_percent)}};
+    if (difference.direction_deg) entry["direction_deg"] = brief(*difference.direction_deg);
   }
   json["reference"] = side_to_json(findings, 0);
   json["picture"] = side_to_json(findings, 1);
@@ -98,9 +98,8 @@ std::string to_table(const PictureFindings& findings) {
                        describe_psnr(findings.psnr_db), describe_psnr(findings.inner_psnr_db));
   const auto add = [&](const char* name, std::optional<double> value, int places, const char* unit,
                        const char* reason) {
-    table +=
-        value ? fmt::format("{:<16}{:+.{}f} {}\n", name, rounded(*value, std::pow(10, places)), places, unit)
-              : fmt::format("{:<16}not measured: {}\n", name, reason);
+    table += value ? fmt::format("{:<16}{:+.{}f} {}\n", name, rounded(*value, places), places, unit)
+                   : fmt::format("{:<16}not measured: {}\n", name, reason);
   };
   add("Chroma shift", findings.registration.chroma_shift_ns, 1, "ns", kNoChromaDetail);
   add("Luma shift", findings.registration.luma_shift_ns, 1, "ns", kNoLumaDetail);
@@ -111,7 +110,7 @@ std::string to_table(const PictureFindings& findings) {
     const double before = findings.tones[0].mean[c];
     const double after = findings.tones[1].mean[c];
     table += fmt::format("  {:<14}{:>10.2f}{:>10.2f}{:>+12.2f}\n", kToneNames[c], before, after,
-                         rounded(after - before, 100));
+                         rounded(after - before, 2));
   }
   table += fmt::format("\n{:<16}{:>10}{:>10}{:>12}{:>12}\n", "Edge magnitude", "Reference", "Picture",
                        "Difference", "Changed");
@@ -129,9 +128,9 @@ std::string headline(const PictureFindings& findings) {
   std::string text = "PSNR inside the margins " + describe_psnr(findings.inner_psnr_db);
   const Registration& found = findings.registration;
   if (found.chroma_shift_ns)
-    text += fmt::format(", chroma shift {:+.0f} ns", rounded(*found.chroma_shift_ns, 1));
+    text += fmt::format(", chroma shift {:+.0f} ns", rounded(*found.chroma_shift_ns, 0));
   if (found.chroma_gain_db)
-    text += fmt::format(", chroma gain {:+.2f} dB", rounded(*found.chroma_gain_db, 100));
+    text += fmt::format(", chroma gain {:+.2f} dB", rounded(*found.chroma_gain_db, 2));
   return text;
 }
 

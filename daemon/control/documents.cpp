@@ -135,15 +135,14 @@ std::string report_json(const Report& report, const ReportContext& context) {
 }
 
 std::string trend_json(const Quantity& quantity, std::span<const float> values) {
-  const double scale = std::pow(10.0, quantity.decimals);
-  Json rounded = Json::array();
-  for (const float value : values) rounded.push_back(std::round(value * scale) / scale);
+  Json points = Json::array();
+  for (const float value : values) points.push_back(rounded(value, quantity.decimals));
   return text_of({{"name", quantity.name},
                   {"label", quantity.label},
                   {"unit", quantity.unit.symbol},
-                  {"resolution", 1 / scale},
+                  {"resolution", 1 / std::pow(10.0, quantity.decimals)},
                   {"step_s", 1},
-                  {"values", rounded}});
+                  {"values", points}});
 }
 
 std::string json_string(const std::string& text) { return text_of(text); }

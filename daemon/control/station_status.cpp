@@ -19,8 +19,7 @@ std::array<Health::State, 4> states_of(const StationStatus& status) {
 
 /// Always with a sign, and never "-0".
 std::string signed_text(double value, int decimals) {
-  const double scale = std::pow(10.0, decimals);
-  return fmt::format("{:+.{}f}", std::round(value * scale) / scale + 0.0, decimals);
+  return fmt::format("{:+.{}f}", rounded(value, decimals), decimals);
 }
 
 }  // namespace

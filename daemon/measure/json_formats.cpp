@@ -18,14 +18,8 @@ constexpr std::size_t kMaxReferenceBytes = 256 << 10;
 constexpr int kMaxReferenceDepth = 8;
 constexpr const char* kStoreAgain = "Store one with measure --save-reference";
 
-/// Digits beyond these are noise, and make the text long.
-double rounded(double value, int decimals) {
-  const double scale = std::pow(10.0, decimals);
-  return std::round(value * scale) / scale + 0.0;
-}
-
 Json describe(const ReportRow& row) {
-  const int decimals = row.quantity->decimals + 3;
+  const int decimals = row.quantity->decimals + 3;  // Further digits are noise.
   Json entry{{"value", rounded(row.measurement->value, decimals)},
              {"uncertainty", rounded(row.measurement->uncertainty, decimals)},
              {"unit", row.quantity->unit.symbol},

@@ -5,20 +5,12 @@
 
 #include "daemon/measure/csv.hpp"
 #include "daemon/measure/rows.hpp"
+#include "dsp/names.hpp"
 
 namespace backporch {
 namespace {
 
 /// So that a file's name cannot steer the terminal.
-std::string printable(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
-  for (std::size_t i = 0; i + 1 < text.size(); ++i) {
-    if (text[i] == '\xC2' && static_cast<unsigned char>(text[i + 1]) < 0xA0) text.replace(i, 2, "?");
-  }
-  return text;
-}
-
 std::string table_row(const ReportRow& row) {
   std::string line = row.measurement ? fmt::format("  {:<29}{:>11} ± {:<6} {:<3}{}", row.quantity->label,
                                                    row.value(), row.uncertainty(), row.quantity->unit.symbol,
