@@ -1,6 +1,6 @@
 // Limits files and stored reference runs.
 // Sources: config/limits.cpp config/document.cpp config/units.cpp io/text_file.cpp dsp/names.cpp
-// Sources: daemon/measure/json_formats.cpp daemon/measure/rows.cpp dsp/standard/standard.cpp
+// Sources: daemon/measure/reference.cpp dsp/standard/standard.cpp
 // Sources: dsp/measure/quantities.cpp dsp/measure/report.cpp dsp/measure/estimate.cpp
 // Libraries: tomlplusplus
 

@@ -1,9 +1,9 @@
+#include "daemon/measure/reference.hpp"
+
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
-#include "daemon/measure/reference.hpp"
-#include "daemon/measure/rows.hpp"
 #include "dsp/error.hpp"
 #include "io/text_file.hpp"
 
@@ -17,19 +17,6 @@ constexpr int kReferenceVersion = 1;
 constexpr std::size_t kMaxReferenceBytes = 256 << 10;
 constexpr int kMaxReferenceDepth = 8;
 constexpr const char* kStoreAgain = "Store one with measure --save-reference";
-
-Json describe(const ReportRow& row) {
-  const int decimals = row.quantity->decimals + 3;  // Further digits are noise.
-  Json entry{{"value", rounded(row.measurement->value, decimals)},
-             {"uncertainty", rounded(row.measurement->uncertainty, decimals)},
-             {"unit", row.quantity->unit.symbol},
-             {"label", row.quantity->label}};
-  if (row.measurement->relative) entry["relative"] = true;
-  if (row.limit && row.limit->min) entry["min"] = *row.limit->min;
-  if (row.limit && row.limit->max) entry["max"] = *row.limit->max;
-  if (row.limit) entry["verdict"] = to_string(row.verdict);
-  return entry;
-}
 
 Measurement stored_measurement(const Quantity& quantity, const Json& entry) {
   Measurement measurement{&quantity, entry.at("value").get<double>(), entry.at("uncertainty").get<double>()};
@@ -59,42 +46,6 @@ ReferenceRun stored_run(const Json& document) {
 }
 
 }  // namespace
-
-Json to_json(const Report& report, const ReportContext& context) {
-  Json measurements = Json::object(), unavailable = Json::object(), failed = Json::array(),
-       elements = Json::array();
-  for (const ReportRow& row : rows_of(report, context.limits)) {
-    const std::string name(row.quantity->name);
-    if (row.measurement) {
-      measurements[name] = describe(row);
-    } else {
-      unavailable[name] = row.reason;
-    }
-    if (row.verdict == Verdict::fail) failed.push_back(name);
-  }
-  for (const Sighting& sighting : report.elements) {
-    elements.push_back({{"element", sighting.element},
-                        {"line", sighting.line > 0 ? Json(sighting.line) : Json()},
-                        {"time_us", rounded(sighting.time_us, 2)}});
-  }
-  Json document{{"system", report.standard ? Json(report.standard->name) : Json()},
-                {"fields", report.fields},
-                {"calibrated", report.calibrated},
-                {"coverage", 0.95}};
-  if (!context.signal.empty()) document["signal"] = context.signal;
-  if (!context.time.empty()) document["time"] = context.time;
-  if (!context.reference.empty()) document["reference"] = context.reference;
-  if (!context.limits.limits.empty()) {
-    const Verdict verdict = context.limits.judge(report);
-    document["limits"] = context.limits.name;
-    document["verdict"] = verdict == Verdict::none ? Json() : Json(to_string(verdict));
-    document["failed"] = std::move(failed);
-  }
-  document["measurements"] = std::move(measurements);
-  document["unavailable"] = std::move(unavailable);
-  document["elements"] = std::move(elements);
-  return document;
-}
 
 std::string to_reference(const Report& report, const ReportContext& context) {
   Json measurements = Json::object();
