@@ -101,7 +101,7 @@ void check_fit(const TxSettings& tx) {
   int oversampling = 1;
   if (is_complex_sink(tx.signal)) {
     const double offset_hz = tx.signal.offset_hz.value_or(
-        choose_offset_hz(standard, tx.modulation, tx.fm, rate_hz, is_radio(tx.signal.operand)));
+        choose_offset_hz(standard, tx.modulation, rate_hz, is_radio(tx.signal.operand)));
     oversampling = choose_oversampling(standard, tx.modulation, rate_hz, tx.colour);
     const Modulator trial({.standard = &standard,
                            .rate_hz = rate_hz,

@@ -111,7 +111,7 @@ class TimedLink : LineSink {
 
 LinkLoad time_link(const Standard& standard, Modulation modulation, double rate_hz) {
   const Carrier carrier{.modulation = modulation,
-                        .offset_hz = choose_offset_hz(standard, modulation, {}, rate_hz, true)};
+                        .offset_hz = choose_offset_hz(standard, modulation, rate_hz, true)};
   TimedLink link({.standard = &standard,
                   .rate_hz = rate_hz,
                   .carrier = carrier,

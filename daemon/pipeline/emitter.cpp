@@ -15,7 +15,7 @@ std::optional<Carrier> place_carrier(const TxSettings& settings) {
   if (!is_complex_sink(signal)) return std::nullopt;
   const double offset_hz =
       signal.offset_hz ? *signal.offset_hz
-                       : choose_offset_hz(*settings.standard, settings.modulation, settings.fm,
+                       : choose_offset_hz(*settings.standard, settings.modulation,
                                           signal.rate_hz.value_or(kDefaultRateHz), is_radio(signal.operand));
   return Carrier{.modulation = settings.modulation, .offset_hz = offset_hz, .fm = settings.fm};
 }

@@ -65,10 +65,9 @@ std::optional<Find> recognise(std::span<const float> values, const SignalInfo& i
 std::unique_ptr<SignalSource> open_for_reception(const RxSettings& settings) {
   SignalOptions signal = tune(settings.signal, settings.channel);
   if (is_radio(signal.operand) && !signal.offset_hz) {
-    signal.offset_hz =
-        choose_offset_hz(settings.standard != nullptr ? *settings.standard : find_standard("pal"),
-                         settings.modulation.value_or(Modulation::vsb), settings.fm.value_or(FmVideo{}),
-                         signal.rate_hz.value_or(kDefaultRateHz), true);
+    signal.offset_hz = choose_offset_hz(
+        settings.standard != nullptr ? *settings.standard : find_standard("pal"),
+        settings.modulation.value_or(Modulation::vsb), signal.rate_hz.value_or(kDefaultRateHz), true);
   }
   return open_signal_source(signal);
 }

@@ -74,8 +74,8 @@ class Viewer : public LineSink {
 
 std::optional<StationSighting> watch_channel(SignalOptions radio, const Channel& channel) {
   radio.frequency_hz = channel.vision_hz;
-  radio.offset_hz = radio.offset_hz.value_or(choose_offset_hz(*channel.standard, channel.modulation, {},
-                                                              radio.rate_hz.value_or(kDefaultRateHz), true));
+  radio.offset_hz = radio.offset_hz.value_or(
+      choose_offset_hz(*channel.standard, channel.modulation, radio.rate_hz.value_or(kDefaultRateHz), true));
   std::unique_ptr<SignalSource> source = open_signal_source(radio);
   const SignalInfo info = source->info();
   const std::vector<std::byte> bytes = record(*source, kSettlingS + kPictureS);

@@ -89,8 +89,7 @@ void check_fm(const ModulatorSettings& settings) {
 
 }  // namespace
 
-double choose_offset_hz(const Standard& standard, Modulation modulation, const FmVideo& /*fm*/,
-                        double rate_hz, bool radio) {
+double choose_offset_hz(const Standard& standard, Modulation modulation, double rate_hz, bool radio) {
   if (modulation == Modulation::vsb) return sideband_offset_hz(standard, rate_hz, radio);
   // FM sweeps across the spike wherever it lies. A double-sideband carrier can only step aside from it.
   if (modulation == Modulation::fm || !radio) return 0;

@@ -13,7 +13,7 @@ using testing::HasSubstr;
 ModulatorSettings chosen(const Standard& standard, Modulation modulation, double rate_hz, bool radio) {
   return {.standard = &standard,
           .rate_hz = rate_hz,
-          .carrier = {modulation, choose_offset_hz(standard, modulation, {}, rate_hz, radio)},
+          .carrier = {modulation, choose_offset_hz(standard, modulation, rate_hz, radio)},
           .oversampling = choose_oversampling(standard, modulation, rate_hz, true)};
 }
 
@@ -41,9 +41,9 @@ TEST(Fit, EverySystemFitsFrom8MegasamplesUp) {
 }
 
 TEST(Fit, ARadiosSpikeFallsBelowTheVestigeWhereItCan) {
-  EXPECT_GT(choose_offset_hz(find_standard("pal-b"), Modulation::vsb, {}, 16e6, true), 0.75e6);
-  EXPECT_GT(choose_offset_hz(find_standard("pal-i"), Modulation::vsb, {}, 16e6, true), 1.25e6);
-  const double crowded_hz = choose_offset_hz(find_standard("pal-b"), Modulation::vsb, {}, 10e6, true);
+  EXPECT_GT(choose_offset_hz(find_standard("pal-b"), Modulation::vsb, 16e6, true), 0.75e6);
+  EXPECT_GT(choose_offset_hz(find_standard("pal-i"), Modulation::vsb, 16e6, true), 1.25e6);
+  const double crowded_hz = choose_offset_hz(find_standard("pal-b"), Modulation::vsb, 10e6, true);
   EXPECT_NEAR(std::abs(std::remainder(crowded_hz, 15625)), 15625 / 2.0, 1);
 }
 

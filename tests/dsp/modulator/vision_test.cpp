@@ -16,7 +16,7 @@ namespace {
 ModulatorSettings fitted(const Standard& standard, double rate_hz, Modulation modulation = Modulation::vsb) {
   return {.standard = &standard,
           .rate_hz = rate_hz,
-          .carrier = {modulation, choose_offset_hz(standard, modulation, {}, rate_hz, false)},
+          .carrier = {modulation, choose_offset_hz(standard, modulation, rate_hz, false)},
           .oversampling = choose_oversampling(standard, modulation, rate_hz, true)};
 }
 
