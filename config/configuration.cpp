@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <sstream>
 
 #include "config/service_keys.hpp"
 #include "config/service_rules.hpp"
@@ -57,9 +56,8 @@ std::string read_document(const fs::path& file) {
 /// The entries of those lines that make sense by themselves, each under the last heading.
 std::vector<DocumentEntry> salvage_entries(const std::string& text) {
   std::vector<DocumentEntry> entries;
-  std::istringstream lines(text);
   std::string heading;
-  for (std::string line; std::getline(lines, line);) {
+  for (const std::string& line : split(text, '\n')) {
     const bool is_heading = trim_space(line).starts_with('[');
     if (is_heading) heading = line;
     try {

@@ -248,7 +248,7 @@ void admit_gain(std::string_view key, SignalOptions& signal) {
 }
 
 /// The first part of a key, and the rest.
-std::pair<std::string_view, std::string_view> split(std::string_view key) {
+std::pair<std::string_view, std::string_view> split_key(std::string_view key) {
   const std::size_t dot = key.find('.');
   return {key.substr(0, dot), dot == std::string_view::npos ? "" : key.substr(dot + 1)};
 }
@@ -281,16 +281,16 @@ Keys service_keys(ServiceSettings& settings) {
 }
 
 void admit_named_key(const std::string& key, ServiceSettings& settings) {
-  const auto [section, rest] = split(key);
+  const auto [section, rest] = split_key(key);
   if (section == "tx") admit_gain(rest, settings.tx.fixed.signal);
   if (section == "rx") admit_gain(rest, settings.rx.fixed.signal);
   if (section == "tdm") {
-    const auto [end, member] = split(rest);
+    const auto [end, member] = split_key(rest);
     admit_gain(member, end == "send" ? settings.tdm.to : settings.tdm.from);
   }
   if (section != "sources") return;
 
-  const auto [name, member] = split(rest);
+  const auto [name, member] = split_key(rest);
   if (name.empty() || name == kNoSource || name.find(':') != std::string_view::npos) {
     throw InputError(fmt::format("A source cannot be called '{}'", name), "Choose a word such as camera");
   }
@@ -304,7 +304,7 @@ void admit_named_key(const std::string& key, ServiceSettings& settings) {
 std::vector<Control> controls_of(ServiceSettings settings) {
   std::vector<Control> controls = service_keys(settings).controls();
   std::erase_if(controls, [&settings](const Control& control) {
-    const std::string_view section = split(control.key).first;
+    const std::string_view section = split_key(control.key).first;
     if (section == "tdm")
       return !settings.tdm.sends() && (!settings.tdm.receives() || control.key != "tdm.enabled");
     return (section == "tx" && !settings.tx.present()) || (section == "rx" && !settings.rx.present());

@@ -9,6 +9,7 @@
 #include "daemon/cli/session.hpp"
 #include "dsp/error.hpp"
 #include "dsp/measure/chroma_luma.hpp"
+#include "dsp/names.hpp"
 #include "dsp/standard/standard.hpp"
 
 namespace backporch {
@@ -82,7 +83,7 @@ Command::Parser reading(std::optional<double>& target) {
 
 Command::Parser list(std::vector<double>& target, double most) {
   return [&target, most](const std::string& text) {
-    for (const std::string& item : split_at_commas(text)) {
+    for (const std::string& item : split(text, ',')) {
       if (std::abs(target.emplace_back(parse_number(item))) <= most) continue;
       throw InputError(fmt::format("{} is out of range", item), fmt::format("Give {} to {}", -most, most));
     }

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <sstream>
-
 #include "config/choices.hpp"
 #include "config/units.hpp"
 #include "dsp/error.hpp"
@@ -14,7 +12,7 @@ namespace backporch {
 namespace {
 
 void parse_gains(const std::string& text, SignalOptions& signal) {
-  for (const std::string& part : split_at_commas(text)) {
+  for (const std::string& part : split(text, ',')) {
     if (const std::size_t equals = part.find('='); equals != std::string::npos) {
       signal.gains_db[part.substr(0, equals)] = parse_number(part.substr(equals + 1));
     } else {
@@ -30,13 +28,6 @@ double parse_positive_hertz(const std::string& text) {
 }
 
 }  // namespace
-
-std::vector<std::string> split_at_commas(const std::string& text) {
-  std::vector<std::string> parts;
-  std::istringstream stream(text);
-  for (std::string part; std::getline(stream, part, ',');) parts.push_back(part);
-  return parts;
-}
 
 void add_signal_options(Command& command, SignalOptions& signal, std::string& channel) {
   const auto positive = [](std::optional<double>& target) {
@@ -88,8 +79,7 @@ void add_fm_options(Command& command, const std::function<FmVideo&()>& fm) {
       .option("--subcarriers", "HZ,...|none", "Sound subcarriers", [fm](const std::string& given) {
         auto& subcarriers = fm().subcarriers_hz.emplace();
         if (lower_case(given) == "none") return;
-        for (const std::string& part : split_at_commas(given))
-          subcarriers.push_back(parse_positive_hertz(part));
+        for (const std::string& part : split(given, ',')) subcarriers.push_back(parse_positive_hertz(part));
       });
 }
 

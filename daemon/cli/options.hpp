@@ -6,8 +6,6 @@
 // Groups of options that several commands share.
 namespace backporch {
 
-std::vector<std::string> split_at_commas(const std::string& text);
-
 /// --format, --rate, --frequency, --offset, --channel and a radio's controls; not the operand.
 void add_signal_options(Command& command, SignalOptions& signal, std::string& channel);
 

@@ -39,7 +39,7 @@ struct Sweep {
 
 std::vector<Channel> channels_of(const Arguments& given) {
   std::vector<Channel> channels;
-  for (const std::string& name : split_at_commas(given.channels)) channels.push_back(find_channel(name));
+  for (const std::string& name : split(given.channels, ',')) channels.push_back(find_channel(name));
   if (const auto hz = given.radio.frequency_hz) {
     channels.push_back({fmt::format("{:g}M", *hz / 1e6), *hz, &find_standard("pal"), Modulation::vsb});
   }
@@ -85,7 +85,7 @@ void print_document(const Sweep& sweep, std::span<const std::string> thumbnails)
          {"frequency_hz", std::round(seen.frequency_hz)},
          {"system", seen.standard->name},
          {"modulation", to_string(seen.modulation)},
-         {"level_db", std::round(10 * seen.level_db) / 10},
+         {"level_db", rounded(seen.level_db, 1)},
          {"colour", seen.colour},
          {"sound", seen.sound},
          {"thumbnail", thumbnail.empty() ? nlohmann::ordered_json() : nlohmann::ordered_json(thumbnail)}});

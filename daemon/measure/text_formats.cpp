@@ -10,7 +10,6 @@
 namespace backporch {
 namespace {
 
-/// So that a file's name cannot steer the terminal.
 std::string table_row(const ReportRow& row) {
   std::string line = row.measurement ? fmt::format("  {:<29}{:>11} ± {:<6} {:<3}{}", row.quantity->label,
                                                    row.value(), row.uncertainty(), row.quantity->unit.symbol,

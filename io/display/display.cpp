@@ -1,7 +1,6 @@
 #include "io/display/display.hpp"
 
 #include <chrono>
-#include <sstream>
 #include <thread>
 
 #include "dsp/names.hpp"
@@ -19,8 +18,7 @@ struct Options {
 Options parse_options(const std::string& text) {
   constexpr std::array<std::string_view, 2> kNames{"fullscreen", "weave"};
   Options options;
-  std::istringstream words(text);
-  for (std::string word; std::getline(words, word, ',');) {
+  for (const std::string& word : split(text, ',')) {
     (find_name("display: option", word, kNames) == 0 ? options.fullscreen : options.weave) = true;
   }
   return options;

@@ -4,7 +4,7 @@
 
 #include <array>
 #include <charconv>
-#include <sstream>
+#include <utility>
 
 #include "dsp/error.hpp"
 #include "dsp/names.hpp"
@@ -57,10 +57,9 @@ void apply(std::string_view option, Request& request) {
 
 Request parse_request(const std::string& text) {
   Request request;
-  std::istringstream parts(text);
   bool first = true;
-  for (std::string part; std::getline(parts, part, ','); first = false) {
-    if (first && (part.starts_with('/') || part.find('=') == std::string::npos)) {
+  for (const std::string& part : split(text, ',')) {
+    if (std::exchange(first, false) && (part.starts_with('/') || part.find('=') == std::string::npos)) {
       const bool number = !part.empty() && part.find_first_not_of("0123456789") == std::string::npos;
       request.path = number ? "/dev/video" + part : part;
     } else {
