@@ -18,7 +18,10 @@ namespace {
 std::atomic<int> interrupts = 0;
 
 void on_interrupt(int signal) {
-  if (++interrupts == 3) _exit(128 + signal);
+  constexpr std::string_view kHint = "\nStill completing the outputs. Interrupt once more to abandon them.\n";
+  const int count = ++interrupts;
+  if (count == 2) std::ignore = write(STDERR_FILENO, kHint.data(), kHint.size());
+  if (count == 3) _exit(128 + signal);
 }
 
 /// A terminal that has hung up refuses this, which must not keep the files from being completed.

@@ -97,6 +97,7 @@ bool is_live_output(std::string_view operand) {
 }
 
 void check_output(const std::string& operand) {
+  if (const auto options = after_scheme(operand, "display:")) check_display_options(*options);
   if (is_live_output(operand) || after_scheme(operand, "null:")) return;
   if (!is_media_output(operand)) {
     throw InputError(
