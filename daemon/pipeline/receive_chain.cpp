@@ -26,7 +26,7 @@ ReceiveChain::ReceiveChain(const Reception& reception, double start_s, ReceiverP
       ghosts_(*reception.standard, reception_.video_rate_hz),
       sync_({reception.standard, reception_.video_rate_hz,
              reception.carrier && reception.carrier->modulation != Modulation::fm}),
-      equaliser_(*reception.standard, reception_.video_rate_hz),
+
       video_(Demodulator::kMaxVideo),
       sound_(Demodulator::kMaxBlock),
       start_s_(start_s),
@@ -34,6 +34,8 @@ ReceiveChain::ReceiveChain(const Reception& reception, double start_s, ReceiverP
   if (ports_.decode) ports_.preview.prepare(kPictureWidth, raster().picture_height);
   if (!ports_.outlets.empty()) lone_field_ = Picture(kPictureWidth, raster().picture_height);
   set_comb(ports_.comb);
+  // It may be switched on at any time, and in real time that is too late to build it.
+  if (reception_.live || ports_.equalise) equaliser();
   for (const auto& outlet : ports_.outlets) {
     outlet->start(
         {kPictureWidth, raster().picture_height, raster().frame_rate_hz(), demodulator_.has_value()});
@@ -78,6 +80,10 @@ void ReceiveChain::flush() {
   report();
 }
 
+Equaliser& ReceiveChain::equaliser() {
+  return equaliser_ ? *equaliser_ : equaliser_.emplace(*reception_.standard, reception_.video_rate_hz);
+}
+
 void ReceiveChain::take_video(std::span<float> video, std::span<const float> sound) {
   const double sound_time_s = start_s_ + static_cast<double>(sound_samples_) / kSoundRateHz;
   for (const auto& outlet : ports_.outlets) outlet->add_sound(sound, sound_time_s);
@@ -96,8 +102,8 @@ void ReceiveChain::take(const LineView& line) {
   if (ports_.cancel_ghosts) ghosts_.train(line);
   for (ReceiverTap* tap : ports_.taps) tap->line(line);
   const bool equalise = ports_.equalise;
-  if (equalise) equaliser_.train(line);
-  const LineView& corrected = equalise ? equaliser_.correct(line) : line;
+  if (equalise) equaliser().train(line);
+  const LineView& corrected = equalise ? equaliser().correct(line) : line;
   for (ReceiverTap* tap : ports_.taps) tap->corrected_line(corrected);
   if (decoder_) deliver(decoder_->decode(corrected));
 }

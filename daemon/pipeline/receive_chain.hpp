@@ -54,6 +54,7 @@ class ReceiveChain : private LineSink {
 
  private:
   const Raster& raster() const { return reception_.standard->raster; }
+  Equaliser& equaliser();
   void take_video(std::span<float> video, std::span<const float> sound);
   void take(const LineView& line) override;
   void deliver(ColourDecoder::Completed completed);
@@ -64,7 +65,7 @@ class ReceiveChain : private LineSink {
   const Reception reception_;
   GhostCanceller ghosts_;
   SyncSeparator sync_;
-  Equaliser equaliser_;
+  std::optional<Equaliser> equaliser_;  ///< At an oscilloscope's rate it takes seconds to build.
   std::optional<ColourDecoder> decoder_;
   Comb comb_ = Comb::two_d;
   AlignedVector<float> video_;
