@@ -165,6 +165,12 @@ void ByteWriter::replace_header(std::string_view header) {
   }
 }
 
+void ByteWriter::shorten(std::uint64_t size) {
+  if (regular_ && ftruncate(file_.get(), static_cast<off_t>(size)) != 0) {
+    throw DeviceError(cannot("write", name_), "Check the disk, or record to another");
+  }
+}
+
 void ByteWriter::commit() {
   awaits_reader_ = false;
   file_ = Descriptor();

@@ -57,6 +57,9 @@ class ByteWriter {
   /// Writes over the start of a file. A pipe keeps the header that it was first given.
   void replace_header(std::string_view header);
 
+  /// Cuts a file down to `size`, after which nothing more is to be written.
+  void shorten(std::uint64_t size);
+
   /// Whether a write has thrown, as on a full disk.
   bool failed() const { return failed_; }
 

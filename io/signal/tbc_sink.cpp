@@ -48,7 +48,7 @@ class TbcSink final : public SignalSink, private LineSink {
 
   void finish() override {
     if (std::exchange(finished_, true)) return;
-    separator_.flush(*this);
+    file_.failed() ? make_room_for_json() : separator_.flush(*this);
     if (fields_.empty()) {
       throw NoSignalError(fmt::format("There was no whole field to put in {}", file_.name()),
                           "Give it at least two frames of composite video");
@@ -118,6 +118,14 @@ class TbcSink final : public SignalSink, private LineSink {
     fields_.push_back({is_ntsc() ? ntsc_id : static_cast<int>(fields_.size() % 8 + 1),
                        100 * burst_size_ / std::max(bursts_, 1) / standard_.levels.white_v});
     file_.put(field_);
+  }
+
+  /// On a full disk the last field is incomplete, and the rest are useless without their JSON.
+  void make_room_for_json() {
+    constexpr std::size_t kJsonBytesPerField = 128;
+    const std::size_t given_up = 2 + fields_.size() * kJsonBytesPerField / field_.size();
+    fields_.resize(fields_.size() - std::min(given_up, fields_.size()));
+    file_.shorten(fields_.size() * field_.size());
   }
 
   void write_json() {

@@ -1,6 +1,5 @@
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 
 #include <csignal>
@@ -10,6 +9,7 @@
 #include "io/signal/file_source.hpp"
 #include "io/signal/open.hpp"
 #include "io/signal/wav.hpp"
+#include "tests/support/full_disk.hpp"
 #include "tests/support/signal_io.hpp"
 #include "tests/support/workspace.hpp"
 
@@ -151,15 +151,11 @@ TEST_F(SignalFiles, AKilledRecordingIsReadableAndADiscardedOneHarmsNothing) {
 
 TEST_F(SignalFiles, WhatFittedOnAFullDiskCanBeKept) {
   const auto out = sink("a.sigmf");
-  rlimit usual{};
-  getrlimit(RLIMIT_FSIZE, &usual);
-  const rlimit small{20'000, usual.rlim_max};
-  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
-  setrlimit(RLIMIT_FSIZE, &small);
-  EXPECT_TRUE(is_refused<DeviceError>([&] { test::write_signal(*out, values); }, {"a.sigmf"}));
-  EXPECT_NO_THROW(out->finish());
-  setrlimit(RLIMIT_FSIZE, &usual);
-  std::signal(SIGXFSZ, handler);
+  {
+    const test::FullDisk disk(20'000);
+    EXPECT_TRUE(is_refused<DeviceError>([&] { test::write_signal(*out, values); }, {"a.sigmf"}));
+    EXPECT_NO_THROW(out->finish());
+  }
   EXPECT_GT(test::read_signal(*open("a.sigmf")).size(), 8000);
 }
 

@@ -5,6 +5,7 @@
 #include "dsp/composite/sync_separator.hpp"
 #include "io/signal/json_walk.hpp"
 #include "io/signal/open.hpp"
+#include "tests/support/full_disk.hpp"
 #include "tests/support/signal_io.hpp"
 #include "tests/support/workspace.hpp"
 
@@ -55,6 +56,25 @@ TEST(Tbc, ARealDiscReadsAsOneSignal) {
   const auto path = test::capture("pal-test-disc.tbc");
   if (!path) GTEST_SKIP() << "No captures";
   expect_unbroken(*path, 1250);
+}
+
+TEST(Tbc, WholeFieldsAreKeptFromAFullDisk) {
+  const test::Workspace here;
+  record(here, "pal");
+  const std::vector<float> four_fields = test::read_signal(*open_signal_source({.operand = here / "a.tbc"}));
+  const Standard& pal = find_standard("pal");
+  const auto sink = open_signal_sink({.operand = here / "b.tbc", .rate_hz = 1135 * 15625}, &pal, {});
+  {
+    const test::FullDisk disk(3'000'000);  // Four fields and a fifth of another.
+    const auto overfill = [&] {
+      for (int i = 0; i < 3; ++i) test::write_signal(*sink, four_fields);
+    };
+    EXPECT_TRUE(is_refused<DeviceError>(overfill, {"b.tbc"}));
+    sink->finish();
+  }
+  EXPECT_GE(std::filesystem::file_size(here / "b.tbc"), 2 * 2 * 1135 * 313);
+  EXPECT_EQ(std::filesystem::file_size(here / "b.tbc") % (2UL * 1135 * 313), 0);
+  EXPECT_EQ(open_signal_source({.operand = here / "b.tbc"})->info().standard->raster.lines, 625);
 }
 
 TEST(Tbc, WritesPalAtLdDecodesPlacesAndLevels) {
