@@ -64,13 +64,14 @@ std::vector<Fault> faults_in(const StationStatus& status) {
   add_health(faults, "TDM TX", "TDM sender", status.tdm_send_health);
   add_health(faults, "TDM RX", "TDM receiver", status.tdm_receive_health);
   if (status.on_air() && !status.tx.source_present && status.tx.seconds > kSettlingS) {
-    faults.push_back(
-        {"Source lost", fmt::format("The source '{}' gives no picture, so the card is on the air. "
-                                    "Check its cable, or whatever feeds it.",
-                                    status.setup->settings.tx.source)});
+    faults.push_back({"Source lost",
+                      fmt::format("The source '{}' gives no picture, so the card is on the air. "
+                                  "Check its cable, or whatever feeds it.",
+                                  status.setup->settings.tx.source),
+                      false});
   }
   if (const std::string& error = status.readings->reference_error; !error.empty()) {
-    faults.push_back({"Bad reference", error});
+    faults.push_back({"Bad reference", error, false});
   }
   std::vector<std::string_view> outside;
   for (const Limit& limit : status.setup->limits.limits) {
@@ -79,7 +80,7 @@ std::vector<Fault> faults_in(const StationStatus& status) {
     }
   }
   if (!outside.empty()) {
-    faults.push_back({"Outside limits", fmt::format("Outside limits: {}.", fmt::join(outside, "; "))});
+    faults.push_back({"Outside limits", fmt::format("Outside limits: {}.", fmt::join(outside, "; ")), false});
   }
   return faults;
 }

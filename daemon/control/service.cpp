@@ -15,6 +15,8 @@ namespace {
 
 constexpr std::chrono::milliseconds kTick{50};
 constexpr double kWatchdogS = 0.25;
+/// A fault that comes and goes is logged again only after this long without it.
+constexpr double kQuietS = 60;
 constexpr const char* kNoConsole = "No console";
 
 /// The API behind its listening socket. The two change together, so no address is ever served under
@@ -92,7 +94,10 @@ class Service {
     if (status.setup->settings.tx.present()) parts.push_back(status.tx_summary());
     if (status.setup->settings.rx.present()) parts.push_back(status.rx_summary());
     for (const std::string& part : status.tdm_summaries()) parts.push_back(part);
-    for (const Fault& fault : status.faults) parts.push_back(fault.brief);
+    for (const Fault& fault : status.faults) {
+      parts.push_back(fault.brief);
+      if (!fault.logged) journal_.raise(fault, kQuietS);
+    }
     const std::string summary = fmt::to_string(fmt::join(parts, "; "));
     if (summary != std::exchange(summary_, summary)) notify_systemd("STATUS=" + summary);
   }
@@ -103,6 +108,7 @@ class Service {
   std::optional<Web> web_;
   PanelSettings wiring_;
   std::optional<PanelHardware> hardware_;
+  Alarms journal_;
   double fed_s_ = 0;
   std::string summary_;
 };

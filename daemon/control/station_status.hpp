@@ -35,6 +35,7 @@ struct Readings {
 struct Fault {
   std::string brief;  ///< Fits a row of the LCD.
   std::string detail;
+  bool logged = true;  ///< False for one that shows only in a status, and so has no moment of its own.
 };
 
 struct StationStatus {

@@ -90,6 +90,7 @@ export async function stalledPipe() {
     const before = await service.until(({ tx, rx }) => tx.source_present && rx.locked);
     feeder.kill("SIGSTOP");
     await service.faulting("Source lost");
+    await eventually(() => assert.match(service.log, /gives no picture/));
     feeder.kill("SIGCONT");
     const { tx, rx } = await recovered(service);
     assert.ok(tx.source_present && tx.source_losses > before.tx.source_losses);
