@@ -1,13 +1,12 @@
 #include "io/media/writer.hpp"
 
-#include <sys/resource.h>
-
 #include <csignal>
 
 #include "dsp/picture/comparison.hpp"
 #include "io/media/generators.hpp"
 #include "io/media/stills.hpp"
 #include "tests/io/media/media_fixture.hpp"
+#include "tests/support/full_disk.hpp"
 
 namespace backporch::test {
 namespace {
@@ -154,16 +153,11 @@ TEST_F(Writer, FullDiskIsADeviceError) {
 }
 
 TEST_F(Writer, WhatFittedIsKept) {
-  rlimit usual{};
-  getrlimit(RLIMIT_FSIZE, &usual);
-  const rlimit small{100'000, usual.rlim_max};
-  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
-  setrlimit(RLIMIT_FSIZE, &small);
-  const auto result = fails_with<DeviceError>(
-      "is kept", [&] { flash_and_beep(*open_media_output(folder / "a.mkv", kSmall), 100); });
-  setrlimit(RLIMIT_FSIZE, &usual);
-  std::signal(SIGXFSZ, handler);
-  EXPECT_TRUE(result);
+  {
+    const FullDisk disk(100'000);
+    EXPECT_TRUE(fails_with<DeviceError>(
+        "is kept", [&] { flash_and_beep(*open_media_output(folder / "a.mkv", kSmall), 100); }));
+  }
   EXPECT_GT(all_times(*open("a.mkv").pictures).size(), 10);
 }
 
