@@ -1,6 +1,10 @@
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
+# Parsing these once takes a third off the build. clang-tidy does without them, and so finds a missing include.
+set(common_headers <algorithm> <array> <atomic> <chrono> <complex> <filesystem> <functional> <map> <memory> <mutex>
+                   <numeric> <optional> <span> <string> <thread> <vector> <fmt/format.h>)
+
 # A static library of every .cpp file under the calling folder, less those that match EXCLUDE.
 function(backporch_library name)
   cmake_parse_arguments(arg "" "EXCLUDE" "" ${ARGN})
@@ -12,6 +16,7 @@ function(backporch_library name)
   add_library(backporch::${name} ALIAS ${name})
   set_target_properties(${name} PROPERTIES OUTPUT_NAME backporch-${name})
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  target_precompile_headers(${name} PRIVATE ${common_headers})
 endfunction()
 
 # Includes each subfolder's build.cmake, which names what only that subfolder needs.

@@ -25,7 +25,7 @@ if(BACKPORCH_WERROR)
 endif()
 if(BACKPORCH_SANITIZE)
   # Only the signal code needs optimising to be bearable, and dsp asks for that itself.
-  set(CMAKE_CXX_FLAGS_RELEASE "-O0 -g1")
+  set(CMAKE_CXX_FLAGS_RELEASE "-O0 -g1 -D_GLIBCXX_ASSERTIONS")
   add_compile_options(-fsanitize=${BACKPORCH_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${BACKPORCH_SANITIZE})
 endif()
@@ -33,7 +33,8 @@ add_link_options(-Wl,--as-needed)
 
 find_program(CCACHE ccache)
 if(CCACHE)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  # Without this it does not cache what uses a precompiled header.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
 endif()
 find_program(MOLD mold)
 if(MOLD AND NOT CMAKE_CROSSCOMPILING)

@@ -51,7 +51,7 @@ tdm::Protection parse_tdm_protection(std::string_view name) {
 int parse_line_rate(std::string_view text) {
   std::string number = lower_case(text);
   for (const std::string_view unit : {"bit/s", "b/s", "bps", "bit"}) {
-    if (number.ends_with(unit)) number.resize(number.size() - unit.size());
+    if (number.ends_with(unit)) number.erase(number.size() - unit.size());
   }
   const double rate = std::round(parse_hertz(number));
   const bool fast = rate >= tdm::kLeastFastRate && rate <= tdm::kMostFastRate;

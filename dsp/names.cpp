@@ -31,7 +31,7 @@ std::string printable(std::string text) {
       text, [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
   // The C1 controls, as UTF-8.
   for (std::size_t i = 0; i + 1 < text.size(); ++i) {
-    if (text[i] == '\xC2' && static_cast<unsigned char>(text[i + 1]) < 0xA0) text.replace(i, 2, "?");
+    if (text[i] == '\xC2' && static_cast<unsigned char>(text[i + 1]) < 0xA0) text.erase(i, 1)[i] = '?';
   }
   return text;
 }

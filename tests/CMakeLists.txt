@@ -4,11 +4,16 @@ include(GoogleTest)
 
 # Test code is compiled often and does little of the work that it checks.
 add_compile_options(-O1)
+# The same for programs as for libraries, so that all can share one precompiled header.
+set(CMAKE_POSITION_INDEPENDENT_CODE OFF)
+add_compile_options(-fPIC)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
 target_link_libraries(test_support PUBLIC dsp GTest::gmock GTest::gtest rapidcheck)
-target_compile_definitions(test_support PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}" BINARY_DIR="${PROJECT_BINARY_DIR}")
+target_precompile_headers(test_support PRIVATE ${common_headers} <random> <gmock/gmock.h>)
+set_property(SOURCE support/workspace.cpp
+             PROPERTY COMPILE_DEFINITIONS SOURCE_DIR="${PROJECT_SOURCE_DIR}" BINARY_DIR="${PROJECT_BINARY_DIR}")
 
 # Each folder that holds a *_test.cpp becomes one program: dsp/rf gives test_dsp_rf.
 file(GLOB_RECURSE tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
@@ -25,6 +30,7 @@ foreach(folder IN LISTS folders)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${name} ${sources})
   target_link_libraries(${name} PRIVATE test_support GTest::gtest_main)
+  target_precompile_headers(${name} REUSE_FROM test_support)
   if(layer STREQUAL "e2e")
     target_link_libraries(${name} PRIVATE io)
     add_dependencies(${name} backporch)

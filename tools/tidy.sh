@@ -15,7 +15,7 @@ stamp=$passed/$({ clang-tidy --version && cat .clang-tidy "${seen[@]}"; } | sha2
 [[ ! -e $stamp ]] || exit 0
 
 # One instruction set is enough to lint a Highway kernel.
-if ! output=$(clang-tidy -p build --quiet --extra-arg=-Wno-unknown-warning-option \
+if ! output=$(clang-tidy -p build/lint --quiet --extra-arg=-Wno-unknown-warning-option \
   --extra-arg=-DHWY_COMPILE_ONLY_STATIC --extra-arg=-Wno-error "$source" 2>&1); then
   echo "$output" >&2
   exit 1

@@ -29,7 +29,7 @@ ScreenRequest parse_screen_request(const std::string& text) {
   if (comma != std::string::npos) request.region = parse_region(text.substr(comma + 1));
   const bool named = request.display.empty() || request.display.find(':') != std::string::npos;
   const bool numbered = !named && request.display.find_first_not_of("0123456789.") == std::string::npos;
-  if (numbered) request.display.insert(0, ":");
+  if (numbered) request.display = fmt::format(":{}", request.display);
   if (!(named || numbered) || (comma != std::string::npos && !request.region)) {
     throw InputError(fmt::format("Cannot read screen:{}", text),
                      "Write screen:, screen::1 for a display, or screen:800x600+0+0 for a region");

@@ -23,7 +23,7 @@ T positive(std::string_view text, int most) {
   return error == std::errc() && end == text.end() && value > 0 && value <= most ? value : 0;
 }
 
-void apply(std::string_view option, Request& request) {
+void take_option(std::string_view option, Request& request) {
   enum Key { format, size, rate, standard };
   constexpr std::array<std::string_view, 4> kKeys{"format", "size", "rate", "standard"};
   const std::size_t equals = option.find('=');
@@ -63,7 +63,7 @@ Request parse_request(const std::string& text) {
       const bool number = !part.empty() && part.find_first_not_of("0123456789") == std::string::npos;
       request.path = number ? "/dev/video" + part : part;
     } else {
-      apply(part, request);
+      take_option(part, request);
     }
   }
   return request;

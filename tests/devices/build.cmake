@@ -6,6 +6,7 @@ target_link_libraries(test_devices_support PUBLIC test_support daemon GTest::gte
 foreach(place desktop guest)
   file(GLOB sources CONFIGURE_DEPENDS devices/${place}/*.cpp)
   add_executable(test_devices_${place} EXCLUDE_FROM_ALL ${sources})
+  target_precompile_headers(test_devices_${place} REUSE_FROM test_support)
   target_link_libraries(test_devices_${place} PRIVATE test_devices_support)
 endforeach()
 target_link_libraries(test_devices_desktop PRIVATE PkgConfig::xcb)

@@ -10,6 +10,9 @@ files() { git ls-files --cached --others --exclude-standard -- "$@"; }
 
 if (($#)); then sources=("$@"); else mapfile -t sources < <(files '*.cpp' '*.hpp'); fi
 clang-format --dry-run --Werror "${sources[@]}"
+# Clang cannot read GCC's precompiled headers.
+mkdir -p build/lint
+sed -E 's/ -include [^ ]*cmake_pch\.hxx//' build/compile_commands.json >build/lint/compile_commands.json
 printf '%s\n' "${sources[@]}" | grep '\.cpp$' | xargs -r -n 1 -P "$(nproc)" bash tools/tidy.sh
 (($# == 0)) || exit 0
 
