@@ -27,6 +27,7 @@ struct Arguments {
   std::string folder = "demo-output";
   bool json = false;
   bool web = false;
+  bool lossless = false;
   Address listen;
 };
 
@@ -37,7 +38,7 @@ TxSettings station(const Arguments& given) {
   tx.source.loop = true;
   // Air of its own, so that two demonstrations do not interfere, and a deep buffer, since a
   // recording or a browser will be competing for the processor.
-  tx.signal.operand = fmt::format("sim:air=demo-{},buffer=100", getpid());
+  tx.signal.operand = fmt::format("sim:air=demo-{},buffer=100,lossless={:d}", getpid(), given.lossless);
   return tx;
 }
 
@@ -84,6 +85,9 @@ ExitStatus demonstrate(const Arguments& given) {
     std::fflush(stdout);
   }
   log::info("Received {}; {} underruns.", describe(receiver.status()), transmitter.status().underruns);
+  if (transmitter.status().underruns + receiver.status().overruns > 0) {
+    log::warning("This machine did not keep up, so the picture broke. --lossless waits for it.");
+  }
   log::info("See sent.png, received.png, received.mkv and report.html in {}.", fs::absolute(folder).string());
   return ExitStatus::done;
 }
@@ -97,6 +101,7 @@ void add_demo_command(Command& root) {
   command.text("--out", "FOLDER", "Where to leave the pictures, film and report (demo-output)", given->folder)
       .option("--system", "NAME", "pal-b (default), ntsc-m, secam-l and so on",
               [given](const std::string& name) { given->tx.standard = &find_standard(name); })
+      .flag("--lossless", "Slow down for a slow machine, and lose nothing", given->lossless)
       .flag("--web", "Run until interrupted, with the web console", given->web)
       .option("--listen", "HOST:PORT", "The console's address (127.0.0.1:8625)",
               [given](const std::string& text) { given->listen = parse_address(text); })

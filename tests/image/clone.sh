@@ -16,6 +16,6 @@ install_clone() {
 check "a fresh clone builds and installs" install_clone
 rm -rf "$work/clone"
 check "the installed program runs the demonstration" prints '"locked": ?true' \
-  env -C "$work" prefix/bin/backporch demo --json
+  env -C "$work" prefix/bin/backporch demo --lossless --json
 check "the installed unit names that program" \
   grep -q "^ExecStart=$work/prefix/bin/backporch " "$work/prefix/lib/systemd/system/backporch.service"

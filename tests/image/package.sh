@@ -20,7 +20,7 @@ mount -t proc proc "$root/proc"
 mount -t tmpfs tmpfs "$root/dev/shm"
 trap 'umount "$root/proc" "$root/dev/shm"; rm -rf --one-file-system "$root"' EXIT
 
-check "the demonstration runs there" prints '"locked": ?true' as_nobody backporch demo --json
+check "the demonstration runs there" prints '"locked": ?true' as_nobody backporch demo --lossless --json
 check "it leaves its picture" test -s "$root/tmp/demo-output/received.png"
 check "the default settings do not transmit" prints 'Transmitter +none' inside backporch config check
 check "only the service may read the settings" prints '^640 root backporch$' inside stat -c '%a %U %G' $settings

@@ -163,7 +163,7 @@ describe("the console", () => {
 });
 
 test("demo --web opens a station with no file", async (t) => {
-  const demo = await new Service("").start({ command: [PROGRAM, "demo", "--web"] });
+  const demo = await new Service("").start({ command: [PROGRAM, "demo", "--web", "--lossless"] });
   t.after(() => demo.stop());
   await demo.until(({ tx, rx }) => tx.on_air && rx.fields > 0);
   await demo.change({ "tx.channel": "E5", "tx.source": "pattern:bars" });

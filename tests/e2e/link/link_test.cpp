@@ -150,7 +150,7 @@ TEST_F(Link, AStillRunsUntilInterruptedAndLeavesPlayableFiles) {
 }
 
 TEST_F(Link, TheDemonstrationLeavesPicturesAFilmAndAReport) {
-  const Json result = json("backporch demo pattern:bars --seconds 1");
+  const Json result = json("backporch demo pattern:bars --seconds 1 --lossless");
   EXPECT_EQ(result["rx"]["system"], "pal-b");
   EXPECT_TRUE(result["measure"]["measurements"].contains("chroma_luma_delay_ns"));
   expect_near(colours("demo-output/received.png", 320, 288).at(0),
