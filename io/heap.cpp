@@ -22,6 +22,13 @@ void prefer_huge_pages() {
 #endif
 }
 
+void return_freed_buffers() {
+#ifdef __GLIBC__
+  mallopt(M_ARENA_MAX, 2);
+  mallopt(M_MMAP_THRESHOLD, 16 << 10);
+#endif
+}
+
 void keep_freed_pictures() {
 #ifdef __GLIBC__
   constexpr int kLargestPacketBytes = 18 << 20;  // 4K at 4:2:2.

@@ -11,4 +11,8 @@ void prefer_huge_pages();
 /// kernel, and faulting the next one in costs ten times as much as reading it.
 void keep_freed_pictures();
 
+/// For a process that rebuilds its pipelines for months. Buffers that share the heap with small objects leave
+/// holes in it, and it creeps upward; with mappings of their own, its size follows what is in use.
+void return_freed_buffers();
+
 }  // namespace backporch

@@ -1,6 +1,5 @@
 #include "daemon/control/systemd.hpp"
 
-#include <malloc.h>
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -11,6 +10,7 @@
 #include <filesystem>
 
 #include "daemon/pipeline/worker.hpp"
+#include "io/heap.hpp"
 #include "io/log.hpp"
 
 namespace backporch {
@@ -37,11 +37,7 @@ bool lock_memory() {
 void notify_systemd(const std::string& message) { sd_notify(0, message.c_str()); }
 
 void claim_real_time() {
-#ifdef __GLIBC__
-  // With an arena for each of many short-lived threads, and big buffers kept in them, the heap only grows.
-  mallopt(M_ARENA_MAX, 2);
-  mallopt(M_MMAP_THRESHOLD, 128 << 10);
-#endif
+  return_freed_buffers();
   if (!lock_memory()) {
     log::warning(
         "Memory is not locked, so paging may break up the signal. Set LimitMEMLOCK=infinity in the "
