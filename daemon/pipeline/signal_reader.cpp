@@ -1,4 +1,5 @@
 #include "daemon/pipeline/signal_reader.hpp"
+#include "daemon/pipeline/overload.hpp"
 
 #include <cmath>
 #include <utility>
@@ -28,6 +29,7 @@ void SignalReader::stop() {
 }
 
 std::span<const std::byte> SignalReader::next(std::size_t most) {
+  yield_if_overloaded();
   while (const SignalBlock* block = ring_.wait_for_front()) {
     if (taken_ < block->size) {
       const std::size_t bytes = std::min(block->size - taken_, most * info_.format.sample_bytes());

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "daemon/pipeline/overload.hpp"
 #include "io/log.hpp"
 
 namespace backporch {
@@ -40,6 +41,7 @@ bool SignalWriter::write(std::span<const float> values) {
 }
 
 void SignalWriter::publish() {
+  yield_if_overloaded();
   std::exchange(filling_, nullptr)->captured_s = std::exchange(captured_s_, 0);
   ring_.publish();
 }
