@@ -24,7 +24,7 @@ struct Planar {
 
 template <class D>
 HWY_INLINE Planar<D> load(D d, const Complex* from) {
-  Planar<D> z;
+  Planar<D> z{hn::Undefined(d), hn::Undefined(d)};
   if constexpr (hn::MaxLanes(D()) == 1) {
     z = {hn::Set(d, from->real()), hn::Set(d, from->imag())};
   } else {

@@ -33,19 +33,23 @@ void split_kernel(std::span<const float> in, float* even, float* odd) {
   }
 }
 
+// The constructors are written out because GCC compiles implicit ones for another target than NEON's.
 struct Sums {
+  HWY_INLINE Sums() : even_i(hn::Zero(Floats())), even_q(even_i), odd_i(even_i), odd_q(even_i) {}
+
   Vector even_i, even_q, odd_i, odd_q;
 };
 
 /// A vector of even outputs and the odd ones after them, as they work outwards from the centre tap.
 template <bool WithOdd>
 struct Outputs {
+  HWY_INLINE Outputs() {}
+
   HWY_INLINE void start(const float* even, const float* odd, Vector tap, Vector bias) {
-    const Vector zero = hn::Zero(Floats());
     earlier = load_once(Floats(), even);
     later = load_once(Floats(), odd);
-    sets[kSets - 1] = {zero, zero, zero, zero};
-    sets[0] = {hn::MulAdd(earlier, tap, bias), zero, hn::MulAdd(later, tap, bias), zero};
+    sets[0].even_i = hn::MulAdd(earlier, tap, bias);
+    sets[0].odd_i = hn::MulAdd(later, tap, bias);
   }
 
   /// Each output's pair is one sample that is new and one that the other output has just used.
