@@ -2,6 +2,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <dlfcn.h>
 #include <algorithm>
 #include <csignal>
 #include <future>
@@ -169,6 +170,15 @@ TEST(VirtualRadio, ExplainsWhatItRefuses) {
   EXPECT_TRUE(is_refused([&] { test::read_signal(*source, 1000); }, {"same --rate"}));
 }
 
+/// A sanitized module loads only into a program that starts with the sanitizer, whose own faults are not
+/// ours.
+std::string sanitizer_environment() {
+  Dl_info runtime{};
+  if (dladdr(dlsym(RTLD_DEFAULT, "__sanitizer_set_report_path"), &runtime) == 0) return "";
+  return fmt::format("LD_PRELOAD={} ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=report_bugs=0",
+                     runtime.dli_fname);
+}
+
 TEST(VirtualRadio, TakesHacktvAsAClient) {
   const test::Workspace here;
   constexpr double kTvRateHz = 16e6;
@@ -178,11 +188,11 @@ TEST(VirtualRadio, TakesHacktvAsAClient) {
   // With no other module in reach, its search for radios stays off the network.
   auto hacktv = std::async(std::launch::async, [&] {
     return here.run(
-        fmt::format("SOAPY_SDR_ROOT=/nonexistent SOAPY_SDR_PLUGIN_PATH={}/soapy hacktv -m b --noaudio "
+        fmt::format("{} SOAPY_SDR_ROOT=/nonexistent SOAPY_SDR_PLUGIN_PATH={}/soapy hacktv -m b --noaudio "
                     "--nocolour -s 16000000 -f 471250000 "
                     "-o soapysdr:driver=backporch,air={},lossless=1 test & "
                     "while [ ! -e stop ] && kill -0 $!; do sleep 0.05; done; kill $!; wait",
-                    test::binary_dir().string(), air_name()));
+                    sanitizer_environment(), test::binary_dir().string(), air_name()));
   });
   std::vector<float> values{0};
   while (values.back() == 0 && hacktv.wait_for(0s) != std::future_status::ready)
