@@ -18,11 +18,17 @@ namespace {
 
 std::atomic<bool> hung_up = false;
 
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+constexpr bool kCanLock = false;  // Their mlockall() only pretends.
+#else
+constexpr bool kCanLock = true;
+#endif
+
 bool lock_memory() {
   rlimit limit{};
   getrlimit(RLIMIT_MEMLOCK, &limit);
   // On fault, so that threads' stacks and libraries cost only the pages that are used.
-  if (mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) != 0) return false;
+  if (!kCanLock || mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) != 0) return false;
   if (limit.rlim_cur == RLIM_INFINITY) return true;
 
   // A limit that binds, as it does without CAP_IPC_LOCK, would make some later allocation fail.

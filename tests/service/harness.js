@@ -126,9 +126,17 @@ export class Service {
    * @param {string} path From the root if it starts with a slash, and otherwise under /api/v1.
    * @param {RequestInit} [init]
    */
-  fetch(path, init = {}) {
+  async fetch(path, init = {}) {
     const headers = this.token ? { Authorization: `Bearer ${this.token}` } : undefined;
-    return fetch(new URL(path, `http://${this.address}/api/v1/`), { headers, ...init });
+    for (let triesLeft = 3; ; --triesLeft) {
+      try {
+        return await fetch(new URL(path, `http://${this.address}/api/v1/`), { headers, ...init });
+      } catch (error) {
+        // As a browser does when the service has closed the idle connection that it meant to use again.
+        const code = /** @type {{ cause?: { code?: string } }} */ (error).cause?.code ?? "";
+        if (triesLeft === 0 || !["UND_ERR_SOCKET", "ECONNRESET", "EPIPE"].includes(code)) throw error;
+      }
+    }
   }
 
   /** @param {string} path */
