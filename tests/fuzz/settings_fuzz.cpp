@@ -2,7 +2,7 @@
 // Sources: config/service_*.cpp config/configuration.cpp config/document.cpp config/keys.cpp
 // Sources: config/saved_changes.cpp config/choices.cpp config/units.cpp config/panel_settings.cpp
 // Sources: dsp/names.cpp dsp/standard/standard.cpp dsp/standard/channels.cpp
-// Sources: io/gpio/pin.cpp io/radio/operand.cpp io/text_file.cpp
+// Sources: io/gpio/pin.cpp io/radio/operand.cpp io/text_file.cpp config/tdm_settings.cpp
 // Libraries: tomlplusplus SoapySDR
 
 #include <algorithm>
