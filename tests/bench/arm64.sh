@@ -1,22 +1,27 @@
 #!/usr/bin/env bash
-# Instructions for each sample of the arm64 program under QEMU: the difference between two lengths of PAL-B at
-# 16 MS/s, so that starting up and recognising the signal cancel.
+# arm64 instructions for each sample, under QEMU. Each is the difference between two lengths of signal, so that
+# starting up and locking cancel.
 source tools/common.sh
 source tools/arm64.sh
+shopt -s inherit_errexit
 
 need_arm64
 build release instruction_counter
-build arm64 backporch
-work=$(mktemp -d)
-trap 'rm -r "$work"' EXIT
+build arm64 signal_path
 
-arm64() { qemu-aarch64 -cpu cortex-a72 -L "$BACKPORCH_SYSROOT" -plugin build/tests/libinstruction_counter.so build-arm64/backporch "$@"; }
-count() { arm64 "$@" 2>&1 | sed -n 's/^instructions //p'; }
-for_each_sample() { echo $((($(count "$@" --seconds 0.4) - $(count "$@" --seconds 0.2)) / 3200000)); }
+count() {
+  qemu-aarch64 -cpu cortex-a72 -L "$BACKPORCH_SYSROOT" -plugin build/tests/libinstruction_counter.so \
+    build-arm64/tests/signal_path "$@" 2>&1 | sed -n 's/^instructions //p'
+}
 
-ffmpeg -v error -f lavfi -i testsrc2=size=720x576:rate=25 -f lavfi -i sine=1000:sample_rate=48000 -t 1 \
-  -c:v rawvideo -pix_fmt yuv420p -c:a pcm_s16le "$work/clip.nut"
-build/backporch tx "$work/clip.nut" --to "$work/pal.sigmf-data" -q
-arm64 --version 2>/dev/null
-echo "tx: $(for_each_sample tx "$work/clip.nut" --to /dev/null --format cs16) instructions for each sample"
-echo "rx: $(for_each_sample rx "$work/pal.sigmf-data" --to null:) instructions for each sample"
+# 640 blocks of 4000 samples are PAL's whole sequence of eight fields.
+for_each_sample() {
+  local short long
+  short=$(count 640 "$@")
+  long=$(count 1280 "$@")
+  echo $(((long - short + 1280000) / 2560000))
+}
+
+sent=$(for_each_sample)
+both=$(for_each_sample receive)
+echo "Instructions for each sample: $sent to transmit, $((both - sent)) to receive"
