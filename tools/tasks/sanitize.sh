@@ -15,5 +15,8 @@ export UBSAN_OPTIONS=print_stacktrace=1
 export TSAN_OPTIONS="halt_on_error=1 suppressions=$PWD/tests/tsan.supp"
 for preset in "${presets[@]}"; do
   build "$preset"
-  ctest --test-dir "build-$preset" -j "$(nproc)" --output-on-failure "$@"
+  # The tests of dsp alone start no thread.
+  left_out=()
+  [[ $preset != tsan ]] || left_out=(-E '^dsp/')
+  ctest --test-dir "build-$preset" -j "$(nproc)" --output-on-failure "${left_out[@]}" "$@"
 done
