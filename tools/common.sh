@@ -2,9 +2,11 @@
 # What the tasks share: installing packages and building. Tasks run from the project's root.
 set -euo pipefail
 
-# Huge pages take a fifth off the compiler's time, and relative paths let checkouts share one cache.
-export GLIBC_TUNABLES=${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1}
+# Relative paths let checkouts share one cache.
 export CCACHE_BASEDIR=$PWD
+
+# Takes a fifth off a compiler's time. Not for the program itself, whose speed and memory it would change.
+with_huge_pages() { GLIBC_TUNABLES=${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1} "$@"; }
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
@@ -36,5 +38,5 @@ build() {
   [[ $preset != release ]] || folder=build
   need_list build
   [[ -f $folder/build.ninja ]] || cmake --preset "$preset" >&2
-  ninja -C "$folder" -j "$(nproc)" "$@" >&2
+  with_huge_pages ninja -C "$folder" -j "$(nproc)" "$@" >&2
 }

@@ -13,7 +13,7 @@ clang-format --dry-run --Werror "${sources[@]}"
 # Clang cannot read GCC's precompiled headers.
 mkdir -p build/lint
 sed -E 's/ -include [^ ]*cmake_pch\.hxx//' build/compile_commands.json >build/lint/compile_commands.json
-printf '%s\n' "${sources[@]}" | grep '\.cpp$' | xargs -r -n 1 -P "$(nproc)" bash tools/tidy.sh
+printf '%s\n' "${sources[@]}" | grep '\.cpp$' | with_huge_pages xargs -r -n 1 -P "$(nproc)" bash tools/tidy.sh
 (($# == 0)) || exit 0
 
 files '*.sh' run .ci/run | xargs shellcheck -x
