@@ -4,9 +4,9 @@
 #include <sched.h>
 
 #include <cmath>
-#include <ctime>
 #include <utility>
 
+#include "daemon/pipeline/overload.hpp"
 #include "daemon/pipeline/worker.hpp"
 #include "dsp/composite/decoder.hpp"
 #include "dsp/composite/encoder.hpp"
@@ -29,18 +29,12 @@ class Stopwatch {
  public:
   /// This thread's processor seconds since the last call.
   double lap() {
-    const double before_s = std::exchange(mark_s_, used_s());
+    const double before_s = std::exchange(mark_s_, thread_cpu_s());
     return mark_s_ - before_s;
   }
 
  private:
-  static double used_s() {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-  }
-
-  double mark_s_ = used_s();
+  double mark_s_ = thread_cpu_s();
 };
 
 Picture bars(const Raster& raster) {

@@ -21,12 +21,6 @@ struct Period {
 
 [[gnu::tls_model("initial-exec")]] thread_local Period period{};
 
-double thread_cpu_s() {
-  timespec time{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
-
 // On Linux these calls concern the calling thread alone, and unlike pthreads' they take no lock.
 int own_priority() {
   sched_param parameters{};
@@ -40,6 +34,12 @@ void set_own_priority(int priority) {
 }
 
 }  // namespace
+
+double thread_cpu_s() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
 
 void yield_if_overloaded() {
   const double time_s = now_s();
