@@ -8,6 +8,7 @@
 #include "daemon/panel/front_panel.hpp"
 #include "daemon/panel/hardware.hpp"
 #include "daemon/pipeline/attempts.hpp"
+#include "io/heap.hpp"
 #include "io/radio/radios.hpp"
 
 namespace backporch {
@@ -122,6 +123,7 @@ void try_listening(const Address& address) {
 }  // namespace
 
 void run_service(Configuration configuration, const std::optional<std::filesystem::path>& state) {
+  return_freed_buffers();
   catch_interrupts();
   catch_reloads();
   if (!configuration.settings().transmitting_radios().empty()) treat_suspension_as_interrupt();

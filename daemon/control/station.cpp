@@ -5,6 +5,7 @@
 #include "config/service_keys.hpp"
 #include "daemon/control/measurement_log.hpp"
 #include "daemon/control/preflight.hpp"
+#include "io/heap.hpp"
 
 namespace backporch {
 namespace {
@@ -154,6 +155,7 @@ void Station::switch_to(StationSetup next) {
     throw;
   }
   publish(std::move(next));
+  trim_heap();
 }
 
 void Station::publish(StationSetup next) {

@@ -1,8 +1,6 @@
 #include "daemon/control/systemd.hpp"
 
 #include <sched.h>
-#include <sys/mman.h>
-#include <sys/resource.h>
 #include <systemd/sd-daemon.h>
 
 #include <atomic>
@@ -18,32 +16,11 @@ namespace {
 
 std::atomic<bool> hung_up = false;
 
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-constexpr bool kCanLock = false;  // Their mlockall() only pretends.
-#else
-constexpr bool kCanLock = true;
-#endif
-
-bool lock_memory() {
-  rlimit limit{};
-  getrlimit(RLIMIT_MEMLOCK, &limit);
-  // On fault, so that threads' stacks and libraries cost only the pages that are used.
-  if (!kCanLock || mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) != 0) return false;
-  if (limit.rlim_cur == RLIM_INFINITY) return true;
-
-  // A limit that binds, as it does without CAP_IPC_LOCK, would make some later allocation fail.
-  void* probe =
-      mmap(nullptr, limit.rlim_cur + 1, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  probe == MAP_FAILED ? munlockall() : munmap(probe, limit.rlim_cur + 1);
-  return probe != MAP_FAILED;
-}
-
 }  // namespace
 
 void notify_systemd(const std::string& message) { sd_notify(0, message.c_str()); }
 
 void claim_real_time() {
-  return_freed_buffers();
   if (!lock_memory()) {
     log::warning(
         "Memory is not locked, so paging may break up the signal. Set LimitMEMLOCK=infinity in the "
