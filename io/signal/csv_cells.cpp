@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <span>
 
 #include "dsp/names.hpp"
 #include "io/text_file.hpp"
@@ -38,9 +39,28 @@ double resolution_of(std::string_view digits) {
   return std::pow(10.0, exponent - (point < e ? static_cast<double>(e - point - 1) : 0));
 }
 
+using Prefix = std::pair<std::string_view, double>;
+
+std::optional<double> find_scale(std::string_view unit, std::span<const Prefix> prefixes,
+                                 std::initializer_list<std::string_view> bases) {
+  std::string name = lower_case(unit);
+  std::erase(name, ' ');
+  for (const auto& [prefix, scale] : prefixes) {
+    std::string_view base = name;
+    if (strip(base, prefix) && std::ranges::count(bases, base) > 0) return scale;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
-void split_cells(std::string_view line, char delimiter, std::vector<std::string_view>& cells) {
+std::string_view next_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
+}
+
+void split_cells(std::string_view line, char delimiter, Cells& cells) {
   cells.clear();
   bool quoted = false;
   std::size_t start = 0;
@@ -68,26 +88,33 @@ std::optional<CellNumber> parse_cell(std::string_view cell) {
   const std::string_view unit = trim_cell(cell.substr(end - digits.data()));
   const auto scale = unit.empty() ? std::optional(1.0) : unit_scale(unit);
   if (!scale) return std::nullopt;
-  return CellNumber{sign * value * *scale, resolution_of({digits.data(), end}) * *scale};
+  return CellNumber{sign * value * *scale, resolution_of({digits.data(), end}) * *scale, !unit.empty()};
+}
+
+// Letter case cannot be trusted, but no trace is in megaseconds or at a millihertz.
+std::optional<double> unit_scale(std::string_view unit, Dimension dimension) {
+  static constexpr auto kPrefixes = std::to_array<Prefix>({{"", 1},
+                                                           {"m", 1e-3},
+                                                           {"milli", 1e-3},
+                                                           {"u", 1e-6},
+                                                           {"µ", 1e-6},
+                                                           {"μ", 1e-6},
+                                                           {"Μ", 1e-6},
+                                                           {"micro", 1e-6},
+                                                           {"n", 1e-9},
+                                                           {"nano", 1e-9},
+                                                           {"p", 1e-12},
+                                                           {"pico", 1e-12}});
+  return dimension == Dimension::time ? find_scale(unit, kPrefixes, {"s", "sec", "secs", "second", "seconds"})
+                                      : find_scale(unit, kPrefixes, {"v", "volt", "volts"});
 }
 
 std::optional<double> unit_scale(std::string_view unit) {
-  using Prefix = std::pair<std::string_view, double>;
-  static constexpr std::array<Prefix, 8> kSmall{
-      {{"", 1}, {"m", 1e-3}, {"u", 1e-6}, {"µ", 1e-6}, {"μ", 1e-6}, {"Μ", 1e-6}, {"n", 1e-9}, {"p", 1e-12}}};
-  static constexpr std::array<Prefix, 4> kLarge{{{"", 1}, {"k", 1e3}, {"m", 1e6}, {"g", 1e9}}};
-  // Letter case cannot be trusted, but no trace is in megaseconds or at a millihertz.
-  const std::string name = lower_case(unit);
-  for (const auto& [prefix, scale] : kSmall) {
-    std::string_view base = name;
-    if (strip(base, prefix) && (base == "s" || base == "sec" || base == "v")) return scale;
+  static constexpr auto kPrefixes = std::to_array<Prefix>({{"", 1}, {"k", 1e3}, {"m", 1e6}, {"g", 1e9}});
+  for (const Dimension dimension : {Dimension::time, Dimension::voltage}) {
+    if (const auto scale = unit_scale(unit, dimension)) return scale;
   }
-  for (const auto& [prefix, scale] : kLarge) {
-    std::string_view base = name;
-    if (strip(base, prefix) && (base == "hz" || base == "sa/s" || base == "s/s" || base == "sps"))
-      return scale;
-  }
-  return std::nullopt;
+  return find_scale(unit, kPrefixes, {"hz", "sa/s", "s/s", "sps"});
 }
 
 }  // namespace backporch

@@ -101,6 +101,10 @@ std::unique_ptr<SignalSource> open_trace(const SignalOptions& options) {
     throw InputError(name, error);
   }
   if (trace.channels > 1) log::warning("{} has {} channels; reading the first.", name, trace.channels);
+  if (trace.broken_rows > 1)
+    log::warning("The last {} rows of {} have no voltage, and are left out.", trace.broken_rows, name);
+  if (!trace.unknown_unit.empty())
+    log::warning("{} gives '{:.40}' as its unit, which is taken to mean volts.", name, trace.unknown_unit);
   trace.rate_hz = checked_rate_hz(options.rate_hz.value_or(trace.rate_hz), name);
   slow_down(trace);
   return open_memory_source(

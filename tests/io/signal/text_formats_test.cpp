@@ -141,6 +141,16 @@ TEST(ScopeCsv, ReadsEachMakersLayoutInAnyLocale) {
                ",,,{1:12.8f},{2:8.2f},", 2),
            csv("Model,MSO44\n\nSample Interval,2e-08\nRecord Length,500\n\n\nTIME,CH1\n", "{1:.8e},{2}\n") +
                "End of data\n",
+           csv("Vertical Units,CH1:V\nHorizontal Units,us\nSecond,Value\n", "{1:.6e},{2}"),
+           csv("Horizontal Units,us\nVertical Scale,200.0 mV\nX,CH1\n", "{1:.6e},{2}"),
+           csv("Line 17 at 10 us,CH1 200 mV\nX,CH1\n", "{1:.6e},{2}"),
+           csv("Line 17 at 10 us\n", "{1:.6e},{2}"),
+           csv("Date,Time\nBench 3,Time base 10 us/div\nX,CH1\n", "{1:.6e},{2}"),
+           csv("Time,CH1,Time,CH2\n", "{1:.6e},{2},{1:.6e},7"),
+           csv("Time,CH1,Sample\n", "{1:.6e},{2},{0}"),
+           csv("Interval (ns),20\nX,CH1\n", "{1:.6e},{2}"),
+           csv("2026,12\nTime,CH1\n", "{1:.6e},{2}"),
+           csv("Nr,Zeit (s),Spannung (V)\n", "{0},{1:.6e},{2}"),
            csv("Bench 2\n,\n\"time\",\"volts\"\n", "\"{1:.5e}\", \"{2}\""),
        }) {
     expect_trace(text);
@@ -173,6 +183,34 @@ TEST(ScopeCsv, TakesUnitsFromHeadingsAndRatesFromCoarseTimes) {
   expect_trace(text);
   expect_trace(csv("", "{1:.7f},{2}"), 1e-3);
   EXPECT_EQ(parse_scope_csv(csv("Volts\n", "{2}")).rate_hz, 0);
+}
+
+TEST(ScopeCsv, AppliesEachUnitOnce) {
+  const auto in_millivolts = [](std::string text, std::string_view row_format) {
+    for (int row = 0; row < kRows; ++row)
+      text += fmt::format(fmt::runtime(row_format), row * 0.02, volts_at(row) * 1000) + '\n';
+    return text;
+  };
+  expect_trace(in_millivolts("Time [microseconds],CH1 (Millivolts)\n", "{:.2f},{:.0f}"));
+  expect_trace(in_millivolts("Time (us),CH1 (mV)\n", "{:.2f}us,{:.0f} mV"));
+  expect_trace(in_millivolts("Time (us),CH1 (mV)\nof trigger,at 75 ohms\n", "{:.2f},{:.0f}"));
+  expect_trace(in_millivolts("Vertical Units,mV\nNote,none\nTime in us,CH1\n", "{:.2f},{:.0f}"));
+  for (const char* heading : {"Time (us),CH1 (mV)\n-0.04,\n-0.02,-∞\n", "Time,CH1\nus,\n,mV\n",
+                              "Time (in us),Channel 1 mV\n[Data]\n-----,-----\n"})
+    expect_trace(in_millivolts(heading, "{:.2f},{:.0f}"));
+  EXPECT_EQ(parse_scope_csv(csv("Time,CH1 (mA)\n", "{1:.6e},{2}")).unknown_unit, "mA");
+}
+
+TEST(ScopeCsv, NeverPassesOverMissingVoltages) {
+  const auto lacking = [](int first, int end, std::string_view other) {
+    std::string text;
+    for (int row = 0; row < 2000; ++row)
+      text += fmt::format("{}e-8,{}{}\n", 2 * row, row >= first && row < end ? "" : "0.3", other);
+    return text;
+  };
+  EXPECT_TRUE(is_refused([&] { parse_scope_csv(lacking(500, 1500, ",0.5")); }, {"Line 501"}));
+  EXPECT_EQ(parse_scope_csv(lacking(900, 2000, "")).broken_rows, 1100);
+  EXPECT_EQ(parse_scope_csv(csv("Index,Time,CH1\n", "{0},{1:.6e},{2}")).channels, 1);
 }
 
 TEST(ScopeCsv, NamesTheLineThatItCannotTrust) {
