@@ -35,6 +35,29 @@ fs::path sibling(fs::path path, std::string_view extension) {
   return path.replace_extension(text);
 }
 
+/// The same for reading, when it may be in any letter case.
+fs::path find_sibling(const fs::path& path, std::string_view extension) {
+  fs::path expected = sibling(path, extension);
+  std::error_code ignored;
+  if (fs::exists(expected, ignored)) return expected;
+  for (const auto& entry : fs::directory_iterator(fs::absolute(path).parent_path(), ignored)) {
+    if (entry.path().stem() == path.stem() && has_extension(entry.path(), extension)) return entry.path();
+  }
+  return expected;
+}
+
+/// A pair also answers to the archive's name.
+bool names_pair(const fs::path& path) {
+  std::error_code ignored;
+  return !is_archive(path) || (!fs::exists(path, ignored) && fs::exists(find_sibling(path, kMeta), ignored));
+}
+
+fs::path samples_of(const fs::path& path, const SigmfMetadata& metadata) {
+  if (metadata.dataset.empty()) return find_sibling(path, kData);
+  // The specification keeps a dataset in its metadata's folder.
+  return fs::absolute(path).replace_filename(fs::path(metadata.dataset).filename());
+}
+
 SigmfMetadata parse(const std::string& name, std::string_view json) {
   try {
     return parse_sigmf(json);
@@ -100,21 +123,33 @@ Wrapping wrap_as_archive(const fs::path& path, const std::string& json) {
 
 SigmfRecording open_sigmf(const fs::path& path) {
   std::error_code ignored;
-  // A pair also answers to the archive's name.
-  if (is_archive(path) && (fs::exists(path, ignored) || !fs::exists(sibling(path, kMeta), ignored))) {
-    return open_archive(path);
-  }
-  const fs::path meta = sibling(path, kMeta);
+  if (!names_pair(path)) return open_archive(path);
+  const fs::path meta = find_sibling(path, kMeta);
   if (fs::exists(path, ignored) && !fs::exists(meta, ignored)) {
     throw InputError(fmt::format("{} is missing", meta.string()),
                      "Put it beside its data, or give --format and --rate");
   }
   SigmfMetadata metadata = parse(meta.string(), read_text_file(meta, kMaxMetadataBytes));
-  // The specification keeps a dataset in its metadata's folder.
-  ByteReader file(metadata.dataset.empty()
-                      ? sibling(path, kData)
-                      : fs::absolute(meta).replace_filename(fs::path(metadata.dataset).filename()));
+  ByteReader file(samples_of(path, metadata));
   return place(std::move(file), std::move(metadata), {});
+}
+
+std::vector<fs::path> sigmf_files_read(const fs::path& path) {
+  if (!lower_case(path.extension().string()).starts_with(".sigmf") || !names_pair(path)) return {};
+  const fs::path meta = find_sibling(path, kMeta);
+  SigmfMetadata metadata;
+  try {
+    if (std::error_code ignored; fs::is_regular_file(meta, ignored))
+      metadata = parse_sigmf(read_text_file(meta, kMaxMetadataBytes));
+  } catch (const Error&) {
+    // Opening it will say what is wrong.
+  }
+  return {meta, samples_of(path, metadata)};
+}
+
+std::vector<fs::path> sigmf_files_written(const fs::path& path) {
+  if (is_archive(path)) return {};
+  return {sibling(path, kMeta), sibling(path, kData)};
 }
 
 std::unique_ptr<SignalSink> open_sigmf_sink(const fs::path& path, const SignalInfo& info) {

@@ -25,4 +25,8 @@ struct SigmfRecording {
 SigmfRecording open_sigmf(const std::filesystem::path& path);
 std::unique_ptr<SignalSink> open_sigmf_sink(const std::filesystem::path& path, const SignalInfo& info);
 
+/// The two files that reading or writing `path` would use, if it names a SigMF pair. These do not throw.
+std::vector<std::filesystem::path> sigmf_files_read(const std::filesystem::path& path);
+std::vector<std::filesystem::path> sigmf_files_written(const std::filesystem::path& path);
+
 }  // namespace backporch
