@@ -77,6 +77,32 @@ bool hide_code_fence(std::string& text, std::size_t start) {
   return true;
 }
 
+/// Rewrites what people and spreadsheets put between brackets: `False`, `0,5` and `[1,5; 2,5]`.
+bool mend_brackets(std::string& text, std::size_t start) {
+  const std::size_t equals = text.find_first_of("=#\n", start);
+  if (equals == std::string::npos || text[equals] != '=') return false;
+  const std::size_t end = std::min(text.find_first_of("#\n", equals), text.size());
+  const std::string before = text.substr(equals + 1, end - equals - 1);
+  const std::string_view value = trim_space(before);
+  const bool table = value.starts_with('{');
+  if (!(table || value.starts_with('[')) || value.find_first_of("\"'") != std::string::npos) return false;
+
+  // In a list, a comma is surely a decimal one only beside semicolons.
+  const bool decimal_commas = table || value.find(';') != std::string::npos;
+  const auto is_digit = [&before](std::size_t i) { return before[i] >= '0' && before[i] <= '9'; };
+  std::string after = lower_case(before);
+  for (std::size_t i = 1; i < after.size(); ++i) {
+    if (after[i] == ',' && decimal_commas && is_digit(i - 1) && is_digit(i + 1)) {
+      const std::size_t first = before.find_last_not_of("0123456789", i - 1) + 1;
+      const std::string number = before.substr(first, before.find_first_not_of("0123456789", i + 1) - first);
+      after[i] = with_decimal_point(number)[i - first];
+    }
+    if (after[i] == ';') after[i] = ',';
+  }
+  std::ranges::copy(after, text.begin() + static_cast<std::ptrdiff_t>(equals) + 1);
+  return after != before;
+}
+
 /// Puts straight quotes round the value on one line, if the want of them is all that can be wrong with it.
 bool quote_value(std::string& text, std::size_t start) {
   const std::size_t equals = text.find_first_of("=#\n", start);
@@ -105,8 +131,8 @@ toml::table parse_table(std::string& text, const std::string& name) {
     } catch (const toml::parse_error& error) {
       const std::size_t line = error.source().begin.line;
       const std::size_t start = start_of_line(text, line);
-      if (repairs < kMaxRepairs &&
-          (replace_no_break_space(text, start) || hide_code_fence(text, start) || quote_value(text, start)))
+      if (repairs < kMaxRepairs && (replace_no_break_space(text, start) || hide_code_fence(text, start) ||
+                                    mend_brackets(text, start) || quote_value(text, start)))
         continue;
       throw InputError(fmt::format("{}:{}: {}", name, line, describe(error)),
                        "Write each line as [section] or key = \"value\", once, with # before a comment");

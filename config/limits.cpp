@@ -92,6 +92,10 @@ void set_shorthand(Limit& limit, const DocumentEntry& entry) {
     limit.max = number_of(entry.values[1]);
     return;
   }
+  if (entry.values.size() > 2) {
+    throw InputError(fmt::format("{} has {} numbers", quantity.name, entry.values.size()),
+                     "Give [least, most], with points for decimals or a semicolon between the two");
+  }
   const bool has_ideal = quantity.is_signed || quantity.subtraction == Subtraction::noise ||
                          quantity.subtraction == Subtraction::spread ||
                          quantity.subtraction == Subtraction::peak;
@@ -164,7 +168,12 @@ Verdict Limits::judge(const Report& report, std::string_view quantity) const {
   const Limit* limit = find(quantity);
   if (!limit || !report.standard) return Verdict::none;
   const Measurement* measurement = report.find(quantity);
-  if (!measurement) return limit->required ? Verdict::fail : Verdict::none;
+  if (!measurement) {
+    const auto missing = std::ranges::find(report.unavailable, limit->quantity, &Unavailable::quantity);
+    const auto bound = missing != report.unavailable.end() ? missing->at_least : std::nullopt;
+    if (bound && !limit->max && limit->min && *bound >= *limit->min) return Verdict::pass;
+    return limit->required ? Verdict::fail : Verdict::none;
+  }
   const double value = measurement->value;
   return value >= limit->min.value_or(value) && value <= limit->max.value_or(value) ? Verdict::pass
                                                                                     : Verdict::fail;

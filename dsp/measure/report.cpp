@@ -69,10 +69,12 @@ void subtract_reference(Report& report, std::span<const Measurement> reference) 
       report.unavailable.push_back({quantity, "The reference run did not measure it"});
     } else if (const Estimate left = subtract(measurement, *match); left.present()) {
       kept.push_back({quantity, left.value, left.uncertainty, std::move(measurement.parts), true});
+    } else if (quantity->subtraction == Subtraction::noise) {
+      // The device is no noisier than device and bench together.
+      report.unavailable.push_back(
+          {quantity, "There is no more noise than in the reference run", measurement.value});
     } else {
-      report.unavailable.push_back({quantity, quantity->subtraction == Subtraction::noise
-                                                  ? "There is no more noise than in the reference run"
-                                                  : "The reference run cannot be compared with it"});
+      report.unavailable.push_back({quantity, "The reference run cannot be compared with it"});
     }
   }
   report.measurements = std::move(kept);

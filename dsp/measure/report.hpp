@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,7 @@ struct Measurement {
 struct Unavailable {
   const Quantity* quantity = nullptr;
   std::string reason;
+  std::optional<double> at_least = {};  ///< What is known of it all the same.
 };
 
 /// A curve to plot. These exist when their element does:

@@ -42,6 +42,26 @@ required = false
   EXPECT_FALSE(limits.find("bar_tilt_percent")->required);
 }
 
+TEST(Limits, TakeDecimalCommasAndCapitalsInBrackets) {
+  const Limits limits = parse_limits(R"(field_time_percent = { max = 2, required = False }
+chroma_luma_gain_db = {min=-0,2, max=0,3}
+pulse_bar_percent = [95,5; 105])",
+                                     "bench.toml");
+  EXPECT_FALSE(limits.find("field_time_percent")->required);
+  EXPECT_EQ(limits.find("chroma_luma_gain_db")->describe(), "-0.2 to 0.3");
+  EXPECT_EQ(limits.find("pulse_bar_percent")->describe(), "95.5 to 105");
+  EXPECT_NE(refusal("pulse_bar_percent = [95,5, 105]").find("points for decimals"), std::string::npos);
+  EXPECT_NE(refusal("chroma_luma_delay_ns = {max = 1,000}").find("thousands"), std::string::npos);
+}
+
+TEST(Limits, ADeviceThatAddsNoNoiseIsAsGoodAsTheBenchCanShow) {
+  Report report = report_of("snr_weighted_db", 70);
+  subtract_reference(report, report_of("snr_weighted_db", 70).measurements);
+  ASSERT_EQ(report.find("snr_weighted_db"), nullptr);
+  EXPECT_EQ(parse_limits("snr_weighted_db = 60", "bench.toml").judge(report), Verdict::pass);
+  EXPECT_EQ(parse_limits("snr_weighted_db = 75", "bench.toml").judge(report), Verdict::fail);
+}
+
 TEST(Limits, BuildOnAPreset) {
   const Limits limits =
       parse_limits("preset = 'J61'\nk2t_percent = 1\nkpb_percent.required = true", "bench.toml");
