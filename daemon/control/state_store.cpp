@@ -9,6 +9,7 @@
 
 #include "config/document.hpp"
 #include "dsp/error.hpp"
+#include "io/environment.hpp"
 #include "io/log.hpp"
 #include "io/output_file.hpp"
 #include "io/text_file.hpp"
@@ -19,11 +20,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kFile = "changes.json";
-
-std::string environment(const char* name) {
-  const char* value = std::getenv(name);
-  return value == nullptr ? "" : value;
-}
 
 }  // namespace
 

@@ -79,10 +79,6 @@ bool sleep_for(std::chrono::duration<double> time, const std::stop_token& stop) 
   return !stop.stop_requested();
 }
 
-double now_s() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
-
 Streaming::Streaming() : float_mode_(float_mode()) {
   set_float_mode(float_mode_ | kFlushDenormals);
   streaming = true;

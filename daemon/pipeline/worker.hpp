@@ -8,6 +8,8 @@
 #include <string>
 #include <thread>
 
+#include "io/clock.hpp"
+
 namespace backporch {
 
 /// A named thread that keeps its exception for its owner. Destruction asks it to stop and waits for it.
@@ -41,9 +43,6 @@ bool may_run_in_real_time();
 
 /// Sleeps, but not past a request to stop. Returns false on one. Not for signal threads.
 bool sleep_for(std::chrono::duration<double> time, const std::stop_token& stop);
-
-/// Seconds on the steady clock.
-double now_s();
 
 inline bool sleep_until(double time_s, const std::stop_token& stop) {
   return sleep_for(std::chrono::duration<double>(time_s - now_s()), stop);

@@ -4,6 +4,7 @@
 #include <thread>
 #include <utility>
 
+#include "io/clock.hpp"
 #include "io/log.hpp"
 #include "io/radio/link_watch.hpp"
 #include "io/radio/setup.hpp"
@@ -16,10 +17,6 @@ using namespace std::chrono_literals;
 constexpr long kTimeoutUs = 50'000;
 /// How long one transfer goes on gathering short counts.
 constexpr double kGatherS = 0.02;
-
-double now_s() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
 
 RadioOperand tunable_operand(const SignalOptions& options, int direction) {
   RadioOperand operand = parse_radio_operand(options.operand);

@@ -10,6 +10,7 @@
 #include <cstdlib>
 
 #include "dsp/error.hpp"
+#include "io/environment.hpp"
 
 namespace backporch {
 namespace {
@@ -25,11 +26,6 @@ auto await(Reply* (*receive)(xcb_connection_t*, Cookie, xcb_generic_error_t**), 
   std::unique_ptr<Reply, void (*)(void*)> reply(receive(connection, cookie, &error), std::free);
   std::free(error);
   return reply;
-}
-
-std::string environment(const char* name) {
-  const char* value = std::getenv(name);
-  return value == nullptr ? "" : value;
 }
 
 std::string default_display() {

@@ -21,7 +21,8 @@ need_node
 files '*.js' | xargs npx --no-install prettier --log-level warn --check
 files '*.js' | xargs npx --no-install eslint --max-warnings 0
 npx --no-install tsc --project tsconfig.json
-if git grep -nE '#include "(io|config|daemon)/' -- dsp || git grep -nE '#include "daemon/' -- io config; then
+if git grep -nE '#include "(io|config|daemon)/' -- dsp || git grep -nE '#include "daemon/' -- io config ||
+  git grep -n '#include "config/' -- io; then
   echo "Includes must point one way: daemon to config and io, and those to dsp." >&2
   exit 1
 fi

@@ -1,17 +1,15 @@
 #pragma once
 
 #include <atomic>
-#include <chrono>
 
+#include "io/clock.hpp"
 #include "io/descriptor.hpp"
 #include "io/radio/virtual/settings.hpp"
 
 namespace backporch {
 
 /// Seconds on a clock that all processes share.
-inline double air_time_s() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
+inline double air_time_s() { return now_s(); }
 
 void sleep_until_air_time(double time_s);
 
