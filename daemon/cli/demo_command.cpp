@@ -64,7 +64,7 @@ ExitStatus demonstrate(const Arguments& given) {
                      .cancel_ghosts = false,
                      .outputs = {folder / "received.png", folder / "received.mkv"},
                      .seconds = given.seconds},
-                    {.taps = {&meter}});
+                    {.taps = {&meter}, .lossless = given.lossless});
   watch([&] { return receiver.running() && transmitter.running(); },
         [&] { return describe(receiver.status()); });
   const Picture sent = transmitter.picture();

@@ -42,6 +42,7 @@ void Outlet::add_sound(std::span<const float> sound, double time_s) {
 }
 
 void Outlet::send(const Picture* picture, double time_s, bool locked) {
+  was_sent_picture_ |= picture != nullptr;
   if (kind_ == Kind::still && !locked) picture = nullptr;
   if (picture == nullptr && sound_size_ == 0) return;
   Parcel* parcel = real_time_ ? ring_.claim() : ring_.wait_to_claim();

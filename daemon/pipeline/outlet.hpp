@@ -36,6 +36,9 @@ class Outlet {
   std::uint64_t dropped_pictures() const { return dropped_; }
   bool running() const { return !worker_.finished(); }
 
+  /// After the signal thread has ended.
+  bool was_sent_picture() const { return was_sent_picture_; }
+
   /// After the signal thread has ended: completes the output, and throws whatever failed.
   void finish();
 
@@ -59,6 +62,7 @@ class Outlet {
   std::vector<float> sound_;
   std::size_t sound_size_ = 0;
   double sound_time_s_ = 0;
+  bool was_sent_picture_ = false;
   std::atomic<std::uint64_t> dropped_ = 0;
   std::atomic<bool> finishing_ = false;
   Ring<Parcel> ring_;

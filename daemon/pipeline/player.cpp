@@ -206,8 +206,13 @@ void Player::play_live(Programme& programme, Retry& retry, const std::stop_token
   feed_.tie_sound(false);
   std::optional<Worker> sound;
   if (programme.sound) {
-    sound.emplace("source sound", Worker::Priority::normal,
-                  [&](const std::stop_token& done) { play_sound(*programme.sound, feed_.sound(), done); });
+    sound.emplace("source sound", Worker::Priority::normal, [&](const std::stop_token& done) {
+      try {
+        play_sound(*programme.sound, feed_.sound(), done);
+      } catch (const Error& error) {
+        log::warning("The source's sound has stopped. {}", error.what());
+      }
+    });
   }
   ScanConverter converter(raster_, settings_.framing);
   for (VideoFrame frame; read_frame(*programme.pictures, frame, stop);) {

@@ -22,6 +22,10 @@ bool is_sound_output(const std::string& output) {
   return after_scheme(output, "alsa:") || lower_case(output).ends_with(".wav");
 }
 
+bool is_picture_file(const std::string& output) {
+  return !is_sound_output(output) && !is_live_output(output) && !after_scheme(output, "null:");
+}
+
 /// Checks the outputs before a radio is opened for them.
 std::unique_ptr<SignalSource> open_source(const RxSettings& settings) {
   for (const std::string& output : settings.outputs) {
@@ -63,7 +67,7 @@ class Receiver::Pipeline {
     ports.automatic_chroma_gain = settings.automatic_chroma_gain;
     ports.fill_blanking = settings.fill_blanking;
     update(settings);
-    add_outlets(extras.outputs);
+    add_outlets(extras.outputs, reader.real_time() && !extras.lossless);
     worker_.emplace(
         "rx signal", reader.info().live ? Worker::Priority::signal : Worker::Priority::normal,
         [this](const std::stop_token&) { run(); }, [this] { reader.stop(); });
@@ -90,6 +94,11 @@ class Receiver::Pipeline {
     for (const auto& outlet : ports.outlets) attempts.make([&outlet] { outlet->finish(); });
     attempts.throw_first_failure();
     if (ports.counts.reception.standard == nullptr) throw nothing_found();
+    if (std::ranges::any_of(settings_.outputs, is_picture_file) &&
+        !ports.outlets.front()->was_sent_picture()) {
+      throw NoSignalError(fmt::format("{} gave too few lines for a picture", reader.info().name),
+                          "Record at least 40 ms for a picture; `backporch measure` can read a single line");
+    }
   }
 
   double total_seconds() const {
@@ -102,11 +111,11 @@ class Receiver::Pipeline {
   ReceiverPorts ports;
 
  private:
-  void add_outlets(const std::vector<std::shared_ptr<ProgrammeSink>>& extras) {
+  void add_outlets(const std::vector<std::shared_ptr<ProgrammeSink>>& extras, bool real_time) {
     const Raster& raster = settings_.standard != nullptr ? settings_.standard->raster : kRaster625;
     const OutputFormat guess{kPictureWidth, raster.picture_height, raster.frame_rate_hz(), true};
     const auto add = [&](const Outlet::Open& open, Outlet::Kind kind) {
-      ports.outlets.push_back(std::make_unique<Outlet>(open, kind, guess, reader.real_time()));
+      ports.outlets.push_back(std::make_unique<Outlet>(open, kind, guess, real_time));
     };
     for (const std::string& output : settings_.outputs) {
       if (after_scheme(output, "null:")) continue;

@@ -30,8 +30,9 @@ struct RxExtras {
   std::vector<ReceiverTap*> taps;  ///< They must outlive the receiver.
   /// Fed as the settings' outputs are.
   std::vector<std::shared_ptr<ProgrammeSink>> outputs;
-  bool decode = true;  ///< False when only the taps are wanted.
-  bool paced = false;  ///< Play a file in real time.
+  bool decode = true;     ///< False when only the taps are wanted.
+  bool paced = false;     ///< Play a file in real time.
+  bool lossless = false;  ///< Wait for slow outputs even in real time, as suits a lossless virtual link.
 };
 
 /// A radio or a file, through recognition, demodulation and decoding to the outputs, on their own threads.

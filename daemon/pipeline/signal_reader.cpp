@@ -1,8 +1,9 @@
 #include "daemon/pipeline/signal_reader.hpp"
-#include "daemon/pipeline/overload.hpp"
 
 #include <cmath>
 #include <utility>
+
+#include "daemon/pipeline/overload.hpp"
 
 namespace backporch {
 namespace {
@@ -43,10 +44,11 @@ std::span<const std::byte> SignalReader::next(std::size_t most) {
 
 void SignalReader::run(const std::stop_token& stop) {
   const double start_s = now_s();
+  const bool waits = !info_.live || info_.may_wait;
   bool overflowing = false;
   for (bool more = true; more && !ring_.closed();) {
-    SignalBlock* block = info_.live ? ring_.claim() : ring_.wait_to_claim();
-    if (block == nullptr && !info_.live) return;
+    SignalBlock* block = waits ? ring_.wait_to_claim() : ring_.claim();
+    if (block == nullptr && waits) return;
     if (block == nullptr && !overflowing) ++overruns_;
     overflowing = block == nullptr;
     more = fill(overflowing ? spare_ : *block, stop);

@@ -158,7 +158,7 @@ RadioSetup set_up_radio(Radio& radio, const SignalOptions& options) {
       throw InputError(fmt::format("{} cannot {}", radio.name(), radio.transmits() ? "transmit" : "receive"),
                        "Use another radio, sim: or a file");
     }
-    RadioSetup setup{.info = {.name = radio.name(), .live = true}};
+    RadioSetup setup{.info = {.name = radio.name(), .live = true, .may_wait = radio.operand().is_virtual()}};
     // Some radios wake at nearly full power. The wanted gain waits for tuning, which moves its range.
     if (radio.transmits() && !radio.operand().is_virtual()) {
       radio->setGain(SOAPY_SDR_TX, 0, radio->getGainRange(SOAPY_SDR_TX, 0).minimum());

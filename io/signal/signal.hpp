@@ -38,6 +38,7 @@ struct SignalInfo {
   std::optional<std::uint64_t> samples;  ///< A file's length.
   const Standard* standard = nullptr;
   std::optional<Carrier> carrier;
+  bool may_wait = false;  ///< Though live, it can be left unread: it reports what that loses, if anything.
 };
 
 /// How one read or write went. Short counts are routine.

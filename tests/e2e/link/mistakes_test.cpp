@@ -71,6 +71,27 @@ TEST_F(Mistakes, ARecordingIsNotItsOwnOutputAndCompositeHasNoSound) {
   expect("backporch rx a.sigmf-meta --to a.wav", 2, {"no sound"});
 }
 
+TEST_F(Mistakes, NoNameForARecordingLetsItBeOverwritten) {
+  work.must(R"(backporch tx pattern:bars --seconds 0.05 --to a.sigmf-meta --format s16
+    backporch tx pattern:bars --seconds 0.05 --to a.tbc
+    cp a.sigmf-meta b.Sigmf-Meta; cp a.sigmf-data b.SIGMF-DATA; cp a.sigmf-data raw.s16
+    sed 's/"core:datatype"/"core:dataset": "raw.s16", &/' a.sigmf-meta > c.sigmf-meta
+    md5sum * > sums)");
+  for (const std::string command :
+       {"measure a.sigmf --csv a.sigmf-data", "distort b.Sigmf-Meta --to b.SIGMF-DATA",
+        "distort c.sigmf-meta --to raw.s16", "measure a.tbc --save-reference a.tbc.json"}) {
+    expect("backporch " + command, 2, {"both the input and the output"});
+  }
+  work.must(
+      "md5sum -c sums && backporch distort a.sigmf-meta --to a.sigmf && backporch measure b.Sigmf-Meta");
+}
+
+TEST_F(Mistakes, AFewLinesMakeNoPicture) {
+  work.must("backporch tx pattern:bars --seconds 0.0012 --to - --format f32 | tail -c 12000 > a.f32");
+  expect("backporch rx a.f32 --rate 16M --to a.png --to a.mkv", 3, {"too few lines", "40 ms"});
+  EXPECT_EQ(work.must("ls"), "a.f32\n");
+}
+
 TEST_F(Mistakes, AFullDiskIsADeviceFailure) {
   expect("backporch tx pattern:bars --to /dev/full --format cs16", 3, {"space"});
 }
