@@ -116,7 +116,9 @@ void answer(HttpResponse from, httplib::Response& response) {
 
 /// Decided before the body is read.
 std::optional<HttpResponse> refusal(const httplib::Request& request) {
-  if (request.path.size() > kMaxPathBytes) return http_error(414, "The path is too long.");
+  if (request.path.size() > kMaxPathBytes) {
+    return http_error(414, fmt::format("The path is too long. Keep it to {} bytes.", kMaxPathBytes));
+  }
   if (request.has_header("Transfer-Encoding")) return http_error(411, "Send the body with a Content-Length.");
   if (request.has_header("Content-Encoding")) return http_error(415, "Send the body uncompressed.");
   if (request.get_header_value<std::uint64_t>("Content-Length") > HttpServer::kMaxBodyBytes) {

@@ -122,6 +122,12 @@ void TrackDecoder::nothing_decoded() const {
   if (half_ == Half::pictures && contents_->image && last_error_ == AVERROR(EINVAL)) {
     throw InputError(fmt::format("{} is too large, or its header is damaged", name_), size_remedy());
   }
+  if (half_ == Half::pictures && contents_->image) {
+    // FFmpeg gives one answer for these and for a size that would overflow its arithmetic.
+    throw InputError(
+        fmt::format("{} is truncated or damaged, or far too large: it holds no whole picture", name_),
+        fmt::format("Copy it again, or keep it to {} pixels a side", kMaxSourceSide));
+  }
   throw InputError(fmt::format("{} is truncated or damaged: it holds no {}", name_,
                                half_ == Half::pictures ? "whole picture" : "sound that can be read"),
                    "Copy or record it again");

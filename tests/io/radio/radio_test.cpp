@@ -90,6 +90,7 @@ TEST_F(RadioTest, NamesASilentlyClampedRate) {
   radio.fastest_hz = 10e6;
   const std::string log = test::log_of([&] { EXPECT_EQ(receiver()->info().rate_hz, 10e6); });
   EXPECT_NE(log.find("runs at 10 MS/s instead. Give --rate 10M"), std::string::npos) << log;
+  EXPECT_EQ(transmitter()->info().rate_hz, 10e6);
 }
 
 TEST_F(RadioTest, NamesALinkSlowerThanItsRate) {
@@ -103,6 +104,11 @@ TEST_F(RadioTest, NamesALinkSlowerThanItsRate) {
       },
       {"accepted 16 MS/s", "carries only", "Lower --rate"}));
   EXPECT_FALSE(radio.keyed);
+}
+
+TEST_F(RadioTest, WarnsOfALinkKnownToBeSlow) {
+  const std::string log = test::log_of([&] { receiver("plutosdr"); });
+  EXPECT_NE(log.find("USB link carries about 7. Lower --rate"), std::string::npos) << log;
 }
 
 TEST(LinkWatch, DoesNotBlameTheRadioForALateProgram) {
@@ -121,6 +127,12 @@ TEST_F(RadioTest, ChoosesAnAntennaWhereTheDefaultIsNone) {
   options.antenna = "lnal";
   receiver("lime");
   EXPECT_EQ(radio.antenna, "LNAL");
+
+  options.antenna.clear();
+  radio.antenna = "NONE";
+  radio.antennas = {"NONE", "BAND1", "BAND2"};
+  transmitter("lime");
+  EXPECT_EQ(radio.antenna, "BAND1");
 }
 
 TEST_F(RadioTest, LosesNothingToShortWritesAndTimeouts) {
@@ -175,7 +187,9 @@ TEST_F(RadioTest, GivesUpOnEndlessTimeoutsWithoutSpinning) {
   radio.unplugged = true;
   EXPECT_TRUE(is_refused<DeviceError>([&] { test::write_signal(*transmitter("hackrf"), ramp(10)); },
                                       {"unplugged", "cable"}));
-  EXPECT_LT(radio.calls, 1000);
+  EXPECT_TRUE(
+      is_refused<DeviceError>([&] { test::read_signal(*receiver("hackrf"), 10); }, {"unplugged", "cable"}));
+  EXPECT_LT(radio.calls, 2000);
 }
 
 TEST_F(RadioTest, GivesUpOnEmptyReadsAndAHangInClosing) {
