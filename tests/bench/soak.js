@@ -1,9 +1,10 @@
 // Runs the loopback station under a console's requests and changing settings, and then through four trials.
 // Usage: ./run soak [MINUTES], which provides the small disk that the trials fill.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { loopback, Service } from "../service/harness.js";
+import { loopback, Service, workspace } from "../service/harness.js";
 import { imitateConsole } from "./console-load.js";
 import { fullDisk, hog, kills, stalledPipe } from "./trials.js";
 
@@ -20,7 +21,7 @@ const CHANGES = [
   ["tx.distortion.chroma_gain_db", [-3, 2, 0]],
   ["tx.distortion.chroma_delay_ns", [100, -60, 0]],
   ["rx.equalise", [true, false]],
-  ["tx.source", ["bars", "pattern:multiburst", "card"]],
+  ["tx.source", ["bars", "pattern:multiburst", "film", "card", "film", "card"]],
   ["tx.inset1.x_percent", [8, 50, 92]],
   ["tx.swapped_inset", [1, 0]],
   ["tx.text.caption", ["Soak", "Épreuve", ""]],
@@ -40,7 +41,11 @@ function residentMb(service) {
 const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
 
 async function steadyRun() {
-  const service = await new Service(loopback({ lossless: false })).start();
+  const folder = workspace();
+  const film = "-v error -f lavfi -i testsrc=1280x720:25 -f lavfi -i sine -t 4 -preset ultrafast film.mkv";
+  execFileSync("ffmpeg", film.split(" "), { cwd: folder });
+  const settings = loopback({ lossless: false }).replace("# film =", "film =");
+  const service = await new Service(settings, folder).start();
   await service.measuring();
   const seconds = Math.round(60 * minutes);
   const watcher = imitateConsole(service, [{ periodMs: 5000, paths: ["/metrics", "report.html"] }]);
