@@ -22,14 +22,18 @@ struct StallingSink : ProgrammeSink {
 TEST(LosslessLink, WaitsForAStalledOutput) {
   const SignalOptions air{.operand = fmt::format("sim:air=lossless-{},lossless=1", getpid())};
   const auto sink = std::make_shared<StallingSink>();
-  Receiver receiver({.signal = air, .channel = "E7"}, {.outputs = {sink}, .lossless = true});
   TxSettings tx{.channel = "E7"};
   tx.source.operands = {"pattern:bars"};
   tx.signal = air;
   Transmitter transmitter(tx);
+  // The air is lossless only once something is sent, and a slow machine could lose the silence before that.
+  ASSERT_TRUE(test::eventually([&] { return transmitter.status().samples > 0; }));
+  Receiver receiver({.signal = air, .channel = "E7"}, {.outputs = {sink}, .lossless = true});
   ASSERT_TRUE(test::eventually([&] { return sink->pictures >= 40; }));
   const RxStatus status = receiver.status();
-  EXPECT_EQ(status.overruns + status.dropped_pictures + status.lock_losses, 0);
+  EXPECT_EQ(status.overruns, 0);
+  EXPECT_EQ(status.dropped_pictures, 0);
+  EXPECT_EQ(status.lock_losses, 0);
   EXPECT_EQ(transmitter.status().underruns, 0);
 }
 
