@@ -8,9 +8,7 @@
 #include <cstring>
 
 #include "dsp/error.hpp"
-#include "dsp/names.hpp"
 #include "io/descriptor.hpp"
-#include "io/signal/sigmf.hpp"
 
 namespace backporch {
 namespace {
@@ -72,13 +70,6 @@ void write_all(const fs::path& path, const fs::path& target, std::string_view co
   if (fsync(file.get()) != 0 && errno != EINVAL) fail(target, errno);
 }
 
-/// One name may stand for samples and their metadata.
-std::vector<fs::path> files_of(const fs::path& path, std::vector<fs::path> files) {
-  files.push_back(path);
-  if (lower_case(path.extension().string()) == ".tbc") files.emplace_back(path.string() + ".json");
-  return files;
-}
-
 }  // namespace
 
 OutputFile::OutputFile(const fs::path& target) : target_(resolve(target)), path_(target_) {
@@ -110,17 +101,6 @@ void write_file(const fs::path& target, std::string_view contents) {
   // The new name is durable only once its folder is.
   const Descriptor folder(open(fs::absolute(file).parent_path().c_str(), O_RDONLY | O_CLOEXEC));
   if (folder) fsync(folder.get());
-}
-
-void refuse_same_file(const fs::path& input, const fs::path& output) {
-  std::error_code ignored;
-  for (const fs::path& read : files_of(input, sigmf_files_read(input))) {
-    for (const fs::path& written : files_of(output, sigmf_files_written(output))) {
-      if (!fs::is_regular_file(read, ignored) || !fs::equivalent(read, written, ignored)) continue;
-      throw InputError(fmt::format("{} is both the input and the output", written.string()),
-                       "Give the output another name");
-    }
-  }
 }
 
 }  // namespace backporch

@@ -1,5 +1,6 @@
 // Text in any encoding, then oscilloscope CSV.
-// Sources: io/signal/csv_cells.cpp io/signal/scope_csv.cpp io/text_file.cpp dsp/names.cpp
+// Sources: io/signal/csv_cells.cpp io/signal/csv_table.cpp io/signal/scope_csv.cpp
+// Sources: io/text_file.cpp dsp/names.cpp
 
 #include <algorithm>
 #include <cmath>

@@ -1,0 +1,35 @@
+// Apart from the rest of output_file.hpp, because it must know the signal formats that are written through
+// that.
+#include <fmt/core.h>
+
+#include "dsp/error.hpp"
+#include "dsp/names.hpp"
+#include "io/output_file.hpp"
+#include "io/signal/sigmf.hpp"
+
+namespace backporch {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// One name may stand for samples and their metadata.
+std::vector<fs::path> files_of(const fs::path& path, std::vector<fs::path> files) {
+  files.push_back(path);
+  if (lower_case(path.extension().string()) == ".tbc") files.emplace_back(path.string() + ".json");
+  return files;
+}
+
+}  // namespace
+
+void refuse_same_file(const fs::path& input, const fs::path& output) {
+  std::error_code ignored;
+  for (const fs::path& read : files_of(input, sigmf_files_read(input))) {
+    for (const fs::path& written : files_of(output, sigmf_files_written(output))) {
+      if (!fs::is_regular_file(read, ignored) || !fs::equivalent(read, written, ignored)) continue;
+      throw InputError(fmt::format("{} is both the input and the output", written.string()),
+                       "Give the output another name");
+    }
+  }
+}
+
+}  // namespace backporch
