@@ -15,5 +15,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   # Highway's run-time NEON test demands AES, which a Raspberry Pi 4 lacks.
   target_compile_definitions(dsp PRIVATE HWY_COMPILE_ONLY_STATIC)
 else()
+  # One copy fewer of every kernel to compile. The few processors that lack SSE4 use the one-lane code.
   target_compile_definitions(dsp PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
 endif()
